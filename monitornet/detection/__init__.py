@@ -1,0 +1,1 @@
+"""From concentration curves to the detection table, and the measures of a network."""

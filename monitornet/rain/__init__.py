@@ -1,0 +1,1 @@
+"""Rain records, and the patterns drawn from them."""

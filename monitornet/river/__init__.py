@@ -1,0 +1,1 @@
+"""The river network, its sub-catchments and quality index, and a reader for each format."""

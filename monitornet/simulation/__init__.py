@@ -1,0 +1,1 @@
+"""Spills, SWMM, transport, the cache and the workers."""
