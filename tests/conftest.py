@@ -1,0 +1,22 @@
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """Public files as planners get them, which are kept outside the project."""
+    folder = CHECKOUT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the public data folder ../shared/data is not beside this checkout")
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Keep every test away from the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MONITORNET_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
