@@ -1,0 +1,143 @@
+"""The scenario's `river` section, and files of points on the river."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from pydantic import Field, model_validator
+
+from monitornet.errors import InputError
+from monitornet.limits import MAX_NODES
+from monitornet.schema import NodeName, Section
+
+if TYPE_CHECKING:
+    from monitornet.river.network import SourceFigures
+
+DEFAULT_MAX_SITES = 120
+
+
+class ColumnMapping(Section):
+    """Which column of a GIS file holds what. It adds to the columns that are recognised, and overrides them."""
+
+    id: NodeName | None = Field(None, description="The reach's id.")
+    to_id: NodeName | None = Field(None, description="The id of the next reach downstream.")
+    from_node: NodeName | None = Field(None, description="The id of the reach's upstream node.")
+    to_node: NodeName | None = Field(None, description="The id of the reach's downstream node.")
+    name: NodeName | None = Field(None, description="The stream's name.")
+    length_m: NodeName | None = Field(None, description="Length in metres.")
+    length_km: NodeName | None = Field(None, description="Length in kilometres.")
+    drainage_area_km2: NodeName | None = Field(None, description="All the area above the reach's lower end.")
+    local_area_km2: NodeName | None = Field(None, description="The area that drains straight to the reach.")
+    mean_flow_m3s: NodeName | None = Field(None, description="Mean flow in m³/s.")
+    mean_flow_cfs: NodeName | None = Field(None, description="Mean flow in cubic feet a second.")
+    velocity_m_s: NodeName | None = Field(None, description="Velocity at mean flow in m/s.")
+    slope: NodeName | None = Field(None, description="Slope in m/m.")
+    width_m: NodeName | None = Field(None, description="Channel width in metres.")
+    manning_n: NodeName | None = Field(None, description="Manning's roughness.")
+    elevation_m: NodeName | None = Field(None, description="Elevation of the reach's upper end in metres.")
+    x: NodeName | None = Field(None, description="In a table with no lines, the x of the reach's midpoint.")
+    y: NodeName | None = Field(None, description="In a table with no lines, the y of the reach's midpoint.")
+
+
+class RiverOptions(Section):
+    """A river and how to read it. All keys but `path` and `encoding` are for GIS files only."""
+
+    path: Path = Field(description="A river folder, a SWMM .inp, or a GIS file or table of reaches.")
+    encoding: str | None = Field(None, description="The file's code page, such as cp1250, if it is misread.")
+    layer: NodeName | None = Field(None, description="The layer or sheet of the reaches; found if left out.")
+    crs: NodeName | None = Field(
+        None, description="The coordinate system, such as EPSG:4326, if the file has none or a wrong one."
+    )
+    columns: ColumnMapping = Field(
+        default_factory=ColumnMapping, description="Column names, for a file of no known product."
+    )
+    outlet: tuple[float, float] | NodeName | None = Field(
+        None,
+        description="Keep the basin above this place: a reach's id, or [x, y] in the river's coordinates or "
+        "as [longitude, latitude]. Lines with no topology are oriented toward it.",
+    )
+    mean_flow_m3s: float | None = Field(
+        None, gt=0, le=1e6, description="Mean flow at the main outlet. All flows are scaled to it."
+    )
+    drainage_area_km2: float | None = Field(
+        None, gt=0, le=1e7, description="Drainage area at the main outlet. All areas are scaled to it."
+    )
+    runoff_mm_per_year: float | None = Field(
+        None,
+        gt=0,
+        le=20_000,
+        description="Turns area into flow, or flow into area, where only one is known; 300 if left out.",
+    )
+    base_flow_share: float = Field(
+        0.5, gt=0, le=1, description="The part of the mean flow that comes in dry weather."
+    )
+    max_sites: int = Field(
+        DEFAULT_MAX_SITES,
+        ge=2,
+        le=MAX_NODES,
+        description="The most sites to choose on the river. Points from the scenario's files come on top.",
+    )
+    spacing_km: float | None = Field(
+        None,
+        ge=0.01,
+        description="The greatest distance between sites; if left out, what `max_sites` allows.",
+    )
+    min_reach_m: float = Field(100, ge=1, description="Confluences closer than this become one site.")
+    snap_m: float | None = Field(
+        None, ge=0, description="The widest gap to close between lines with no topology; fitted if left out."
+    )
+    catchments: Path | None = Field(
+        None, description="A file of catchment polygons, if they are not in the river's own file."
+    )
+    rain_zones: int | None = Field(
+        None, ge=1, le=200, description="How many zones get their own rain; fitted to the basin if left out."
+    )
+
+    @model_validator(mode="after")
+    def _at_most_two_figures(self) -> Self:
+        if None not in (self.mean_flow_m3s, self.drainage_area_km2, self.runoff_mm_per_year):
+            raise ValueError(
+                "any two of mean_flow_m3s, drainage_area_km2 and runoff_mm_per_year give the third: remove one"
+            )
+        return self
+
+
+class PointsFile(Section):
+    """Places on the river, as a point layer or as a CSV file or Excel sheet with coordinates."""
+
+    path: Path = Field(description="A point layer, a CSV file or an Excel workbook.")
+    layer: NodeName | None = Field(None, description="The layer or sheet, if there are several.")
+    encoding: str | None = Field(None, description="The file's code page, such as cp1250, if it is misread.")
+    crs: NodeName | None = Field(
+        None,
+        description="The coordinate system. If left out: the layer's own; WGS 84 for columns named longitude "
+        "and latitude; otherwise the river's.",
+    )
+    name: NodeName | None = Field(None, description="The column of names; found if left out.")
+    x: NodeName | None = Field(None, description="The column of x or longitude; found if left out.")
+    y: NodeName | None = Field(None, description="The column of y or latitude; found if left out.")
+    weight: NodeName | None = Field(
+        None, description="The column of each spill source's relative likelihood; `weight` if there is one."
+    )
+    far_m: float = Field(500, gt=0, description="A point farther than this from the river gets a warning.")
+
+
+@dataclass(frozen=True)
+class Need:
+    """Something that a river file lacks: the key under `river` that supplies it, and a value to show as one."""
+
+    key: str
+    question: str
+    example: str
+
+    def __str__(self) -> str:
+        return f"{self.question} Give it as river.{self.key}, as in --set 'river.{self.key}={self.example}'."
+
+
+class MissingOptionsError(InputError):
+    """The file is sound, but cannot be used until the user supplies `needs`."""
+
+    def __init__(self, path: Path, *needs: Need, source: "SourceFigures | None" = None) -> None:
+        super().__init__(*(f"{path}: {need}" for need in needs))
+        self.needs = needs
+        self.source = source

@@ -1,0 +1,123 @@
+"""Read a river of any kind, with the scenario's points placed on it. Each reader is imported when needed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from monitornet.errors import InputError
+from monitornet.river.options import MissingOptionsError, Need, PointsFile, RiverOptions
+
+if TYPE_CHECKING:
+    from monitornet.river.network import River, SourceFigures
+    from monitornet.river.points import PlacedPoint
+
+
+@dataclass(frozen=True)
+class RiverWithPoints:
+    """`points` has the keys of the files that were asked for. Warnings about points are in the river's."""
+
+    river: River
+    points: dict[str, tuple[PlacedPoint, ...]]
+
+
+def read_river(options: RiverOptions) -> River:
+    """Read a river folder, a SWMM model or a GIS file. Raises `MissingOptionsError` for what must be asked."""
+    return read_river_with_points(options, {}).river
+
+
+def read_river_with_points(options: RiverOptions, files: Mapping[str, PointsFile]) -> RiverWithPoints:
+    """Read a river and give each point a node: one of its own on a GIS river, otherwise the nearest."""
+    if _is_gis(options):
+        from monitornet.river.gis.reader import read_gis
+
+        return RiverWithPoints(*read_gis(options, files))
+    river = _read_model(options)
+    if not files:
+        return RiverWithPoints(river, {})
+    from monitornet.river.points import place_on_nodes
+
+    points, warnings = place_on_nodes(river, files)
+    return RiverWithPoints(replace(river, warnings=(*river.warnings, *warnings)), points)
+
+
+def describe_river(river: River) -> dict[str, Any]:
+    """What was read and what was assumed. `reaches`, `length_km` and `outlets` are the file's, before merging."""
+    return {
+        "path": str(river.path),
+        "kind": river.kind,
+        **_describe_source(river.source),
+        "crs": river.crs,
+        "model": {
+            "sites": len(river.nodes),
+            "reaches": len(river.reaches),
+            "length_km": round(sum(reach.length_m for reach in river.reaches) / 1000, 3),
+            "outlets": list(river.outlets),
+            "subcatchments": len(river.subcatchments),
+            "drainage_area_km2": round(sum(node.local_area_km2 for node in river.nodes), 3) or None,
+            "mean_flow_m3s": round(sum(node.mean_inflow_m3s for node in river.nodes), 6) or None,
+        },
+        "estimates": list(river.estimates),
+        "warnings": list(river.warnings),
+        "needs": [],
+    }
+
+
+def inspect_river(options: RiverOptions) -> dict[str, Any]:
+    """`describe_river` for a file. One that lacks something is described as far as it goes, with its `needs`."""
+    try:
+        return describe_river(read_river(options))
+    except MissingOptionsError as error:
+        figures = _describe_source(error.source) if error.source else {}
+        needs = [_describe_need(need) for need in error.needs]
+        return {"path": str(options.path), "kind": "gis", **figures, "needs": needs}
+
+
+def _describe_source(source: SourceFigures) -> dict[str, Any]:
+    return {
+        "format": source.format,
+        "reaches": source.reaches,
+        "length_km": round(source.length_km, 3),
+        "outlets": len(source.outlets),
+        "outlet_ids": list(source.outlets),
+    }
+
+
+def _describe_need(need: Need) -> dict[str, str]:
+    return {"key": f"river.{need.key}", "question": need.question, "example": need.example}
+
+
+def _is_gis(options: RiverOptions) -> bool:
+    path = options.path
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder. Check the path of the river.")
+    if path.is_dir():
+        return path.suffix.lower() == ".gdb" or _holds_only_shapefiles(options)
+    return path.suffix.lower() != ".inp"
+
+
+def _holds_only_shapefiles(options: RiverOptions) -> bool:
+    if any(file.suffix.lower() in (".csv", ".xlsx") for file in options.path.iterdir()):
+        return False
+    return any(file.suffix.lower() == ".shp" for file in options.path.rglob("*"))
+
+
+def _read_model(options: RiverOptions) -> River:
+    is_folder = options.path.is_dir()
+    stated = options.model_dump(exclude_defaults=True, exclude={"path", "encoding"})
+    if stated:
+        kind = "a river folder" if is_folder else "a SWMM model"
+        raise InputError(
+            *(
+                f"river.{key} is for GIS files, and {options.path} is {kind}. Remove the key."
+                for key in stated
+            )
+        )
+    if is_folder:
+        from monitornet.river.folder import read_folder
+
+        return read_folder(options.path, **({"encoding": options.encoding} if options.encoding else {}))
+    from monitornet.river.inp import read_inp
+
+    return read_inp(options.path, **({"encoding": options.encoding} if options.encoding else {}))
