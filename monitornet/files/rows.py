@@ -1,0 +1,77 @@
+"""Rows of text cells, and how to find the header among them."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+HEADER_SEARCH_ROWS = 300
+
+HeadingTest = Callable[[str], bool]
+
+_INVISIBLE = "\u200b\u200e\u200f\u2060"
+# The two ways in which a spreadsheet is told that a cell is text: '=1+1 and ="007".
+_KEPT_AS_TEXT = re.compile(r"""'('*[=+\-@].*)|="([^"]*)\"""", re.DOTALL)
+
+
+class Row(NamedTuple):
+    """A row that is not blank, with its number in the file. Its last cell is filled."""
+
+    line: int
+    cells: list[str]
+
+
+def tidy_cell(text: str) -> str:
+    """Drop stray spaces and a spreadsheet's marks for text, and compose accents in one way."""
+    text = text.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.strip(_INVISIBLE).strip())
+    if text[:1] in "'=" and (match := _KEPT_AS_TEXT.fullmatch(text)):
+        return match[1] or match[2]
+    return text
+
+
+def filled_row(line: int, cells: list[str]) -> Row | None:
+    """The row without its empty last cells, or None if it is blank."""
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(line, cells) if cells else None
+
+
+def heading_words(heading: str) -> list[str]:
+    """The words of a heading in lower case and without accents: `Área (km²)` gives `area`, `km2`."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+", plain.casefold())
+
+
+def heading_key(heading: str) -> str:
+    """What two spellings of one heading share: `Length (m)` and `LENGTH_M` both give `lengthm`."""
+    return "".join(heading_words(heading)) or heading
+
+
+def heading_test(expect: Iterable[str] | HeadingTest) -> HeadingTest:
+    if callable(expect):
+        return expect
+    keys = {heading_key(name) for name in expect}
+    return lambda heading: heading_key(heading) in keys
+
+
+def find_header(rows: Sequence[Row], is_heading: HeadingTest) -> tuple[int, int]:
+    """The header's index, and how many of its headings are expected ones.
+
+    It is the row with the most expected headings, or failing any, the first that is as wide as the table.
+    """
+    top = rows[:HEADER_SEARCH_ROWS]
+    usual = Counter(len(row.cells) for row in reversed(top[len(top) // 2 :])).most_common(1)[0][0]
+    ranks = [
+        (sum(is_heading(cell) for cell in set(row.cells) if cell), len(row.cells) >= usual) for row in top
+    ]
+    best = ranks.index(max(ranks))
+    hits, wide_enough = ranks[best]
+    if hits == 1 and not wide_enough and len(top[best].cells) == 1:
+        # One expected word alone on a line is a title, unless the rest are the rows of a single column.
+        wide = next(index for index, (_, wide) in enumerate(ranks) if wide)
+        if not any(character.isdigit() for cell in top[wide].cells for character in cell):
+            return wide, 0
+    return best, hits

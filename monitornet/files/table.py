@@ -1,0 +1,225 @@
+"""Tables from delimited text or Excel. Cells stay text until a column is asked for as numbers or times."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from monitornet.arrays import Floats, Ints
+from monitornet.errors import InputError
+from monitornet.files.dates import DateOrder, orders_that_fit, parse_moment
+from monitornet.files.delimited import split_rows
+from monitornet.files.faults import raise_faults, shown
+from monitornet.files.numbers import DecimalMark, ExactNumber, is_blank, marks_shown, readings
+from monitornet.files.rows import HeadingTest, Row, find_header, heading_key, heading_test
+from monitornet.files.text import decode, read_bytes
+from monitornet.files.workbook import is_workbook, read_sheet
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns are found whatever their letter case, accents, spaces and punctuation. Rows count from 0."""
+
+    path: Path
+    header: tuple[str, ...]
+    rows: Sequence[Row]
+    title: tuple[str, ...] = ()
+    sheet: str | None = None
+    separator: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def place(self, row: int) -> str:
+        """Where a row is, to begin a message with: `nodes.csv, line 7`."""
+        line = self.rows[row].line
+        return f"{self.path}, sheet {self.sheet!r}, row {line}" if self.sheet else f"{self.path}, line {line}"
+
+    def find(self, *names: str) -> str | None:
+        """The heading, as written, of the first of `names` that the table has."""
+        for name in names:
+            if matches := self._matches(name):
+                return self.header[matches[0]]
+        return None
+
+    def require(self, *names: str) -> None:
+        """Refuse a table that lacks any of these columns, listing them all."""
+        raise_faults([self._no_column(name) for name in names if not self._matches(name)])
+
+    def texts(self, name: str) -> list[str]:
+        """A column's cells, with "" for an empty one."""
+        self.require(name)
+        index, *others = self._matches(name)
+        if others:
+            raise InputError(
+                f"{self.path}: columns {index + 1} and {others[0] + 1} are both headed {shown(name)}. Rename "
+                "or remove one."
+            )
+        return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
+
+    def numbers(self, name: str, *, optional: bool = False, faults: list[str] | None = None) -> Floats:
+        """A column of finite numbers. With `optional`, an empty cell or an absent column gives NaN.
+
+        Faults are raised together, or added to `faults` if that is given, and then their cells are NaN.
+        """
+        if optional and self.find(name) is None:
+            return np.full(len(self), np.nan)
+        return self.numbers_in(self.texts(name), name, optional=optional, faults=faults)
+
+    def numbers_in(
+        self, cells: Sequence[str], name: str, *, optional: bool = False, faults: list[str] | None = None
+    ) -> Floats:
+        """As `numbers`, for a column's cells that the caller has edited."""
+        marks = marks_shown(cells)
+        known: dict[str, float | str] = {}
+        values = np.full(len(cells), np.nan)
+        found = []
+        for row, text in enumerate(cells):
+            value = float(text) if isinstance(text, ExactNumber) else known.get(text)
+            if value is None:
+                value = known[text] = self._number_or_fault(text, marks, optional)
+            if isinstance(value, str):
+                found.append(f"{self.place(row)}, column {shown(name)}: {value}")
+            else:
+                values[row] = value
+        raise_faults(found, into=faults)
+        return values
+
+    def times(self, name: str, order: DateOrder | None = None) -> Ints:
+        """A column of dates or times, in seconds from 1970 on the clock of its first row."""
+        return self.times_in(self.texts(name), name, order)
+
+    def times_in(self, cells: Sequence[str], name: str, order: DateOrder | None = None) -> Ints:
+        """As `times`, for cells that the caller has put together, such as a date and an hour."""
+        distinct = dict.fromkeys(cells)
+        order, *rivals = (order,) if order else orders_that_fit(distinct)
+        moments = {text: parse_moment(text, order) for text in distinct}
+        first_offset_s = next((m.offset_s for m in moments.values() if m and m.offset_s is not None), 0)
+        seconds = np.zeros(len(cells), np.int64)
+        faults = []
+        for row, text in enumerate(cells):
+            moment = moments[text]
+            if moment is None:
+                faults.append(
+                    f"{self.place(row)}, column {shown(name)}: {shown(text)} is not a date or time. Write it "
+                    "as in 2024-01-31 13:00, or remove the row."
+                )
+            elif rivals and not text[:4].isdigit() and parse_moment(text, rivals[0]) != moment:
+                raise InputError(
+                    f"{self.place(row)}, column {shown(name)}: {shown(text)} may have the day or the month "
+                    "first, and no other date settles it. Set `date_order` to day-first or month-first, or "
+                    "write dates as in 2024-01-31."
+                )
+            else:
+                shift_s = 0 if moment.offset_s is None else first_offset_s - moment.offset_s
+                seconds[row] = moment.clock_s + shift_s
+        raise_faults(faults)
+        return seconds
+
+    def _matches(self, name: str) -> list[int]:
+        key = heading_key(name)
+        exact = [index for index, heading in enumerate(self.header) if heading == name]
+        return exact or [index for index, heading in enumerate(self.header) if heading_key(heading) == key]
+
+    def _no_column(self, name: str) -> str:
+        headings = {heading_key(heading): heading for heading in self.header if heading}
+        near = difflib.get_close_matches(heading_key(name), headings, n=1)
+        listed = ", ".join(map(shown, list(headings.values())[:20]))
+        hint = f"Is it {shown(headings[near[0]])}? " if near else ""
+        return f"{self.path}: there is no column {shown(name)}. {hint}The columns are {listed}."
+
+    def _number_or_fault(self, text: str, column_marks: set[DecimalMark], optional: bool) -> float | str:
+        if is_blank(text):
+            return np.nan if optional else "a number is needed here. Fill in the cell."
+        found = readings(text)
+        if not found:
+            return f"{shown(text)} is not a number. Write the number alone, as in 1234.5."
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        marks = column_marks or self._marks
+        if len(marks) == 1:
+            return found[next(iter(marks))]
+        if not marks and "." in text and self.separator != ";":
+            return found["."]
+        small, large = sorted(found.values(), key=abs)
+        return (
+            f"{shown(text)} may be {small:g} or {large:.0f}, and no other number settles it. Write {text}0 "
+            f"for the first or {large:.0f} for the second."
+        )
+
+    @cached_property
+    def _marks(self) -> set[DecimalMark]:
+        return marks_shown(cell for row in self.rows for cell in row.cells)
+
+
+def read_table(
+    path: Path,
+    expect: Iterable[str] | HeadingTest = (),
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    header_optional: bool = False,
+) -> Table:
+    """Read delimited text or an Excel sheet.
+
+    `expect` holds headings that the table may have; they pick out the header, the separator and the sheet.
+    With `header_optional`, a table that begins with data gets the headings `column 1`, `column 2` and so on.
+    """
+    is_heading = heading_test(expect)
+    data = read_bytes(path)
+    separator = None
+    notes: tuple[str, ...] = ()
+    if is_workbook(data):
+        rows, sheet = read_sheet(data, path, sheet, is_heading)
+    else:
+        file = decode(data, path, encoding)
+        rows, separator = split_rows(file.text, path, is_heading)
+        sheet, notes = None, file.notes
+    if not rows:
+        raise InputError(f"{path}: there is no table in it, as it is empty. Check that it is the right file.")
+    at, _ = find_header(rows, is_heading)
+    if header_optional and (first := _first_dated_row(rows[: at + 1])) is not None:
+        width = max(len(row.cells) for row in rows[first:])
+        header, above, body = [f"column {n + 1}" for n in range(width)], rows[:first], rows[first:]
+    else:
+        header, above, body = rows[at].cells, rows[:at], rows[at + 1 :]
+    body = [row for row in body if row.cells != header and not _is_comment(row)]
+    title = tuple(" ".join(row.cells) for row in above)
+    table = Table(path, tuple(header), body, title, sheet, separator, notes)
+    _refuse_overflow(table)
+    return table
+
+
+def _first_dated_row(rows: Sequence[Row]) -> int | None:
+    """Where data begin, if the last of `rows`, which was taken for the header, holds a date."""
+    start = len(rows)
+    while start and any(
+        not cell.isdigit() or len(cell) >= 8
+        for cell in rows[start - 1].cells[:2]
+        if parse_moment(cell, "day-first") or parse_moment(cell, "month-first")
+    ):
+        start -= 1
+    return start if start < len(rows) else None
+
+
+def _is_comment(row: Row) -> bool:
+    first = row.cells[0]
+    return first.startswith("# ") or first == "#" or (first.startswith("#") and len(row.cells) == 1)
+
+
+def _refuse_overflow(table: Table) -> None:
+    """In text, a cell too many means that the others may have shifted. On a sheet it is a side note."""
+    if table.sheet is None:
+        raise_faults(
+            [
+                f"{table.place(index)}: the row has {len(row.cells)} cells and the header "
+                f"{len(table.header)}. Give each column a heading, and put quotes round any cell that holds "
+                f"{table.separator!r}."
+                for index, row in enumerate(table.rows)
+                if len(row.cells) > len(table.header)
+            ]
+        )

@@ -1,0 +1,120 @@
+"""The cells of an Excel workbook, as text."""
+
+import datetime as dt
+import io
+import math
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from monitornet.errors import InputError
+from monitornet.files.numbers import ExactNumber
+from monitornet.files.rows import HeadingTest, Row, filled_row, find_header, heading_key, tidy_cell
+from monitornet.limits import MAX_TEXT_FILE_BYTES
+
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_MAX_CELLS = 50_000_000
+
+
+def is_workbook(data: bytes) -> bool:
+    """Told by content, since a download named .xls is often plain text."""
+    return data.startswith((_ZIP, _OLD_OFFICE))
+
+
+def read_sheet(data: bytes, path: Path, sheet: str | None, is_heading: HeadingTest) -> tuple[list[Row], str]:
+    """The rows and name of the sheet that is asked for, or of the one with the most expected headings."""
+    sheets = _read_sheets(data, path, sheet)
+    hits = {name: find_header(rows, is_heading)[1] for name, rows in sheets.items() if rows}
+    if not hits:
+        return [], next(iter(sheets), "")
+    best = [name for name, count in hits.items() if count == max(hits.values())]
+    if len(best) > 1:
+        raise InputError(
+            f"{path}: the table could be on any of the sheets {', '.join(map(repr, best))}. Name the sheet, "
+            "or save it as a file of its own."
+        )
+    return sheets[best[0]], best[0]
+
+
+def _read_sheets(data: bytes, path: Path, sheet: str | None) -> dict[str, list[Row]]:
+    if data.startswith(_OLD_OFFICE):
+        raise InputError(
+            f"{path}: this is an Excel 97-2003 workbook, or one with a password. Save it as .xlsx with no "
+            "password, or as CSV."
+        )
+    import openpyxl
+
+    try:
+        _check_unpacked_size(data, path)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            return {page.title: _read_rows(page, path) for page in _chosen(book.worksheets, sheet, path)}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
+        raise InputError(
+            f"{path}: cannot be read as an Excel workbook ({error}). Unpack it if it is an archive; "
+            "otherwise save it again as .xlsx or CSV."
+        ) from error
+
+
+def _check_unpacked_size(data: bytes, path: Path) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+    if size > MAX_TEXT_FILE_BYTES:
+        raise InputError(
+            f"{path}: the workbook unpacks to {size / 2**20:,.0f} MB, and the limit is "
+            f"{MAX_TEXT_FILE_BYTES / 2**20:,.0f} MB. Save the sheet that is needed as CSV."
+        )
+
+
+def _chosen(pages: list[Any], sheet: str | None, path: Path) -> list[Any]:
+    if sheet is None:
+        return [page for page in pages if page.sheet_state == "visible"]
+    named = [page for page in pages if page.title == sheet] or [
+        page for page in pages if heading_key(page.title) == heading_key(sheet)
+    ]
+    if not named:
+        titles = ", ".join(repr(page.title) for page in pages)
+        raise InputError(f"{path}: there is no sheet {sheet!r}. Choose one of {titles}.")
+    return named
+
+
+def _read_rows(page: Any, path: Path) -> list[Row]:
+    page.reset_dimensions()  # some programs state a range that leaves rows out
+    rows = []
+    cell_count = 0
+    for line, cells in enumerate(page.iter_rows(), 1):
+        cell_count += len(cells) + 1
+        if cell_count > _MAX_CELLS:
+            raise InputError(
+                f"{path}: sheet {page.title!r} has more than {_MAX_CELLS:,} cells, which is the limit. Save "
+                "the columns that are needed as CSV."
+            )
+        if row := filled_row(line, [_as_text(cell) for cell in cells]):
+            rows.append(row)
+    return rows
+
+
+def _as_text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, dt.datetime):
+        # Filling a series down leaves times a few milliseconds short of the hour.
+        value = (value + dt.timedelta(milliseconds=500)).replace(microsecond=0)
+        # Excel's day 1 with a clock format is how it stores 24:00.
+        return "24:00:00" if value == dt.datetime(1900, 1, 1) else value.isoformat(" ")
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+        if value != int(value):
+            return ExactNumber(repr(value))
+        # The format 000 shows 7 as 007, which is the name that the user sees.
+        shown = cell.number_format or ""
+        return ExactNumber(str(int(value)).zfill(len(shown) if set(shown) == {"0"} else 0))
+    return tidy_cell(str(value))
