@@ -1,0 +1,1 @@
+"""What leaves the planner's desk: pages, tables and GIS files."""

@@ -1,0 +1,131 @@
+"""What the writers are given. They choose words and pictures; they never search or simulate."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from monitornet.detection.curves import RunCurves
+    from monitornet.detection.intervals import Estimate
+    from monitornet.detection.measures import Difference, Measures
+    from monitornet.detection.table import DetectionTable
+    from monitornet.placement.analysis import Analysis
+    from monitornet.placement.exact.true_gap import TrueGap
+    from monitornet.placement.problem import Problem
+    from monitornet.placement.result import Declined, Placement
+    from monitornet.placement.tradeoffs import TradeOffs
+    from monitornet.river.network import River
+    from monitornet.simulation.diagnostics import Diagnostics
+    from monitornet.simulation.settings import SimulationSettings, SpillSettings
+
+
+@dataclass(frozen=True)
+class Background:
+    """What every page says of its study.
+
+    `simulation`, `spills` and `scenario` (the whole file as plain data) have their defaults filled in.
+    `command` holds the arguments after `monitornet` that make this page again, and `scenario_arguments` those
+    that name the scenario: its path, each `--set` and any `--cache`. `place_names` gives the user's own names
+    for nodes, from files of points.
+    """
+
+    name: str
+    river: River
+    problem: Problem
+    simulation: SimulationSettings
+    spills: SpillSettings
+    diagnostics: Diagnostics
+    scenario: Mapping[str, object]
+    command: tuple[str, ...]
+    scenario_arguments: tuple[str, ...]
+    versions: Mapping[str, str]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    place_names: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ScoredNetwork:
+    """Sites with their scores. `placement` is None for a network that the user gave."""
+
+    sites: tuple[str, ...]
+    design: Measures
+    validation: Measures
+    placement: Placement | None = None
+
+
+@dataclass(frozen=True)
+class DesignContent:
+    """A report on `network`: the recommended one, or the one given to `evaluate`.
+
+    `found` has each method's network. `best` is set by `evaluate` alone: the best of `found`, which has as
+    many sensors as `network`. `analysis` and `trade_offs` come from the design runs. `sample_run` is the first
+    run of either stream, which keeps whole curves.
+    """
+
+    background: Background
+    network: ScoredNetwork
+    found: tuple[ScoredNetwork, ...]
+    design_table: DetectionTable
+    validation_table: DetectionTable
+    analysis: Analysis
+    trade_offs: TradeOffs | None = None
+    sample_run: RunCurves | None = None
+    declined: tuple[Declined, ...] = ()
+    true_gap: TrueGap | None = None
+    best: ScoredNetwork | None = None
+
+
+@dataclass(frozen=True)
+class MethodSummary:
+    """One method over all seeds, with a network in `trials` for each.
+
+    The mean time and the reliability come from the validation runs. `feasible` and `optimal` count seeds, on
+    the design runs; `optimal` is None where no optimum was proven.
+    """
+
+    method: str
+    trials: tuple[ScoredNetwork, ...]
+    runs_used: Estimate
+    seconds: Estimate
+    mean_detection_min: Estimate
+    reliability: Estimate
+    feasible: int
+    optimal: int | None
+
+
+@dataclass(frozen=True)
+class PairedMethods:
+    """The first method's validation figures minus the second's. `differences` is keyed by field of `Measures`."""
+
+    first: str
+    second: str
+    differences: Mapping[str, Difference]
+
+
+@dataclass(frozen=True)
+class CompareContent:
+    background: Background
+    methods: tuple[MethodSummary, ...]
+    pairs: tuple[PairedMethods, ...]
+    declined: tuple[Declined, ...] = ()
+
+
+@dataclass(frozen=True)
+class SweepCell:
+    """The recommended network for one setting. `feasible` is judged on the design runs."""
+
+    threshold_mg_l: float
+    count: int | None
+    min_reliability: float
+    network: ScoredNetwork
+    feasible: bool
+
+
+@dataclass(frozen=True)
+class SweepContent:
+    background: Background
+    cells: tuple[SweepCell, ...]
+    declined: tuple[Declined, ...] = ()
