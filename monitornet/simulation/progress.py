@@ -5,21 +5,25 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Forecast:
-    """What the runs still to do will need, judged from the first ones."""
+    """What the batch's remaining runs will need, judged from a finished one.
+
+    A search may ask for more runs later. `at_most` is then the forecast for all that the scenario allows.
+    """
 
     runs: int
     seconds: float
     disk_bytes: int
+    at_most: "Forecast | None" = None
 
 
 class Observer:
-    """Told of each batch of runs that the cache lacks. This base class ignores it all."""
+    """Told of each batch that is simulated, on the caller's thread. This class ignores it all."""
 
     def batch_started(self, runs: int) -> None:
         """This many runs are about to be simulated."""
 
     def forecast(self, forecast: Forecast) -> None:
-        """Called at most once a batch, as soon as there is a finished run to judge by."""
+        """Called at most once a batch, as soon as there is a typical finished run to judge by."""
 
     def run_finished(self) -> None:
         """One more run is in the cache."""

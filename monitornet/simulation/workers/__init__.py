@@ -1,0 +1,1 @@
+"""Processes that simulate runs, on this machine or on a Dask cluster."""

@@ -1,0 +1,110 @@
+"""The program of a worker process. It reads jobs on standard input and answers on standard output.
+
+The parent starts it in an empty scratch folder. Both ends of the pipes are this package, which is why
+pickle is safe on them.
+"""
+
+import faulthandler
+import os
+import pickle
+import queue
+import shutil
+import signal
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO, NoReturn
+
+from monitornet.errors import InputError, SimulationError, StorageError
+from monitornet.simulation.workers.outcomes import Failed, Finished
+from monitornet.simulation.workers.scratch import empty_scratch, storage_fault
+
+if TYPE_CHECKING:
+    from monitornet.simulation.job import RunJob
+
+READY = b"monitornet worker ready\n"
+_GRACE_S = 60
+
+
+def main() -> NoReturn:
+    scratch = Path.cwd()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: _leave(scratch))
+    requests, answers = _take_pipes()
+    # Loaded before we say that we are ready, so that the time limit of a run does not cover it.
+    import monitornet.simulation.run
+    import monitornet.simulation.run_format  # noqa: F401
+
+    jobs: queue.SimpleQueue[tuple[RunJob, float]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, jobs, scratch), daemon=True).start()
+    try:
+        answers.write(READY)
+        warm = False
+        while True:
+            answers.flush()
+            job, time_limit_s = jobs.get()
+            # The parent enforces the limit. If it is gone and SWMM never lets Python run again, this ends us.
+            faulthandler.dump_traceback_later(time_limit_s + _GRACE_S, exit=True)
+            answer = _attempt(job, scratch, warm)
+            faulthandler.cancel_dump_traceback_later()
+            pickle.dump(answer, answers)
+            warm = True
+    except OSError:
+        _leave(scratch)
+
+
+def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move the pipes off the standard streams, since SWMM prints its progress there."""
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    os.close(nowhere)
+    return pipes
+
+
+def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[tuple[RunJob, float]]", scratch: Path) -> NoReturn:
+    """The pipe closes when the parent ends, however it ends."""
+    try:
+        with suppress(EOFError):
+            while True:
+                jobs.put(pickle.load(requests))
+    except Exception:
+        traceback.print_exc()
+    finally:
+        _leave(scratch)
+
+
+def _attempt(job: "RunJob", scratch: Path, warm: bool) -> Finished | Failed | InputError | StorageError:
+    from monitornet.simulation.run import simulate_run
+    from monitornet.simulation.run_format import encode_run
+
+    started = time.perf_counter()
+    try:
+        entry = encode_run(simulate_run(job, scratch), job.key)
+    except (InputError, StorageError) as error:
+        return error
+    except Exception as error:
+        reason = str(error) if isinstance(error, SimulationError) else f"{type(error).__name__}: {error}"
+        return storage_fault(scratch, error) or Failed(reason)
+    # SWMM does not check all its writes, so a run that filled the disk cannot be trusted.
+    fault = storage_fault(scratch)
+    empty_scratch(scratch)
+    return fault or Finished(entry, time.perf_counter() - started, warm)
+
+
+def _leave(scratch: Path) -> NoReturn:
+    with suppress(OSError):
+        os.chdir(scratch.parent)
+    for _ in range(3):  # the run may still be making files
+        shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] != [Path.cwd().name]:
+        sys.exit("monitornet starts its own workers. A worker deletes its folder, so it is not run by hand.")
+    main()
