@@ -1,0 +1,1 @@
+"""The typed scenario, and how it is read from YAML."""

@@ -1,0 +1,35 @@
+"""The scenario: one section for each part of a study."""
+
+from pydantic import Field
+
+from monitornet.placement.settings import GoalSettings, ProtectedSettings, SearchSettings, SensorSettings
+from monitornet.rain.options import RainOptions
+from monitornet.river.options import RiverOptions
+from monitornet.schema import NodeName, Section
+from monitornet.simulation.settings import SimulationSettings, SpillSettings
+
+
+class Scenario(Section):
+    """Everything that a study depends on. Only `river` and, to design a network, `sensors.count` are needed."""
+
+    name: NodeName | None = Field(
+        None, description="The title of the report. Left out: the river file's name."
+    )
+    river: RiverOptions = Field(description="A river folder, a SWMM .inp or a GIS file.")
+    rain: RainOptions | None = Field(
+        None, description="Rain patterns or a rain record. Left out: a SWMM model's own rain, or none."
+    )
+    simulation: SimulationSettings = Field(default_factory=SimulationSettings, description="The runs.")
+    spills: SpillSettings = Field(default_factory=SpillSettings, description="The spills in each run.")
+    sensors: SensorSettings = Field(
+        default_factory=SensorSettings, description="The sensors and their sites."
+    )
+    goal: GoalSettings = Field(default_factory=GoalSettings, description="What to optimise.")
+    protected: ProtectedSettings = Field(
+        default_factory=ProtectedSettings, description="Places that need warning of a spill."
+    )
+    search: SearchSettings = Field(default_factory=SearchSettings, description="The methods of placement.")
+
+    @property
+    def title(self) -> str:
+        return self.name or self.river.path.stem
