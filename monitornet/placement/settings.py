@@ -81,13 +81,19 @@ class GoalSettings(Section):
         None, ge=0, le=_MAX_MINUTES, description="The minutes that a missed spill counts as."
     )
     slowest_share: float | None = Field(
-        None, ge=1e-6, le=1, description="The share of the detected spills that count as slowest, such as 0.1."
+        None,
+        ge=1e-6,
+        le=1,
+        description="The share of the detected spills that count as slowest, such as 0.1.",
     )
     deadline_min: float | None = Field(
         None, ge=0, le=_MAX_MINUTES, description="Minutes from a spill within which it should be detected."
     )
     max_mean_min: float | None = Field(
-        None, gt=0, le=_MAX_MINUTES, description="The longest mean detection time allowed, under any objective."
+        None,
+        gt=0,
+        le=_MAX_MINUTES,
+        description="The longest mean detection time allowed, under any objective.",
     )
 
     @model_validator(mode="after")
@@ -115,7 +121,8 @@ class ProtectedSettings(Section):
         description="A spill counts as warned of if it is detected this long before it first reaches one.",
     )
     threshold_mg_l: Threshold | None = Field(
-        None, description="The concentration at which a spill has arrived. Left out: the sensor threshold there."
+        None,
+        description="The concentration at which a spill has arrived. Left out: the sensor threshold there.",
     )
     min_share: float | None = Field(
         None,

@@ -1,0 +1,90 @@
+"""The faults of a placement problem that can be found before anything is simulated."""
+
+import difflib
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+from monitornet.detection.curves import LOWEST_THRESHOLD_MG_L
+from monitornet.placement.settings import SIZE_OBJECTIVES, GoalSettings, ProtectedSettings, SensorSettings
+
+_MOST_NAMES_SHOWN = 5
+
+
+def unknown_names(key: str, names: Iterable[str], nodes: Collection[str]) -> Iterator[str]:
+    known = set(nodes)
+    unknown = [name for name in names if name not in known]
+    by_lower_case = {node.lower(): node for node in nodes} if unknown else {}
+    for name in unknown[:_MOST_NAMES_SHOWN]:
+        nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1)
+        remedy = f"Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else "Correct or remove it."
+        yield f"{key}: the river has no node named {name!r}. {remedy}"
+    if len(unknown) > _MOST_NAMES_SHOWN:
+        yield f"{key}: {len(unknown) - _MOST_NAMES_SHOWN} more names are not nodes of the river either."
+
+
+def weight_faults(
+    weights: Mapping[str, float], spill_nodes: Sequence[str], nodes: Collection[str]
+) -> Iterator[str]:
+    yield from unknown_names("spills.weights", weights, nodes)
+    for name in sorted(set(weights).intersection(nodes).difference(spill_nodes)):
+        if weights[name] > 0:
+            yield f"spills.weights: {name!r} does not spill. Add it to spills.nodes, or remove its weight."
+    if not any(weights.get(name, 1.0) > 0 for name in spill_nodes):
+        yield "spills.weights: no spill node has a weight above 0. Give at least one a positive weight."
+
+
+def size_faults(
+    sensors: SensorSettings, goal: GoalSettings, candidates: Collection[str], fixed: Collection[str]
+) -> Iterator[str]:
+    """`candidates` include the fixed sites."""
+    count, budget = sensors.count, sensors.budget
+    count_is_exact = budget is None and goal.objective not in SIZE_OBJECTIVES
+    for name in dict.fromkeys(sensors.forbidden):
+        if name in fixed:
+            yield f"sensors.fixed: {name!r} is also in sensors.forbidden. Remove it from one of them."
+    if count is None and count_is_exact:
+        yield "sensors.count is missing. Give the number of sensors, as in `count: 5`, or a sensors.budget."
+    if count is not None and count < len(fixed):
+        yield (
+            f"sensors.count is {count}, but sensors.fixed names {len(fixed)} sites. The count includes the fixed "
+            f"sites: raise it to at least {len(fixed)}."
+        )
+    if not candidates:
+        yield "sensors.candidates: no site is left for a sensor. Add candidates, or forbid fewer sites."
+    elif count is not None and count_is_exact and count > len(candidates):
+        yield (
+            f"sensors.count is {count}, but a sensor may stand at only {len(candidates)} of the river's nodes. "
+            "Lower the count, or allow more sites."
+        )
+    if budget is not None and candidates:
+        costs = [sensors.costs.get(name, sensors.default_cost) for name in fixed or candidates]
+        least, what = (
+            (sum(costs), "the fixed sites cost") if fixed else (min(costs), "the cheapest site costs")
+        )
+        if least > budget * (1 + 1e-12):
+            yield (
+                f"sensors.budget is {budget:,.12g}, but {what} {least:,.12g}. Raise the budget, or give a sensor "
+                "that is paid for a cost of 0 in sensors.costs."
+            )
+
+
+def goal_faults(
+    sensors: SensorSettings, goal: GoalSettings, protected: ProtectedSettings, design_runs: int | None
+) -> Iterator[str]:
+    thresholds = {
+        "sensors.threshold_mg_l": sensors.threshold_mg_l,
+        "protected.threshold_mg_l": protected.threshold_mg_l,
+        **{f"sensors.thresholds_mg_l.{name}": value for name, value in sensors.thresholds_mg_l.items()},
+    }
+    for key, threshold_mg_l in thresholds.items():
+        if threshold_mg_l is not None and threshold_mg_l < LOWEST_THRESHOLD_MG_L:
+            yield (
+                f"{key}: {threshold_mg_l:g} mg/L is below {LOWEST_THRESHOLD_MG_L:g} mg/L, the lowest "
+                "concentration that runs keep. Raise it."
+            )
+    if not protected.nodes:
+        if goal.objective == "warned":
+            yield "goal.objective: `warned` needs places to warn. Name them in protected.nodes."
+        elif protected != ProtectedSettings():
+            yield "protected.nodes is missing. Name the places to warn, or remove the `protected` section."
+    if sensors.confidence is not None and design_runs is not None and design_runs < 2:
+        yield "sensors.confidence needs at least 2 design runs. Raise simulation.runs, or remove it."
