@@ -33,12 +33,17 @@ class Readings:
 
 @dataclass(frozen=True)
 class RunHealth:
-    """How a run went. `fallback` says why SWMM routed the spills when the fast transport was asked for."""
+    """How a run went.
+
+    `fallback` says why SWMM routed the spills when the fast transport was asked for. `remaining_percent` is the
+    part of the spilled mass that was still in the river when the run ended.
+    """
 
     flow_error_percent: float
     runoff_error_percent: float
     quality_error_percent: float | None
     fallback: str = ""
+    remaining_percent: float = 0.0
 
 
 @dataclass(frozen=True)

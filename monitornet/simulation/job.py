@@ -1,0 +1,65 @@
+"""Everything that one run needs, as plain data that can be sent to another machine."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
+from typing import Literal
+
+from monitornet.rain.series import RainSeries
+from monitornet.simulation.spills import Spills
+from monitornet.simulation.swmm.model import SwmmModel
+
+Stream = Literal["design", "validation"]
+
+# Raise this when a change to the simulation alters its results, so that older runs are not reused.
+METHOD_VERSION = 1
+
+
+@cache
+def engine_version() -> str:
+    return f"swmm-toolkit {version('swmm-toolkit')}"
+
+
+@dataclass(frozen=True)
+class Transport:
+    """How spills are carried. `fallback` says why `method` is `swmm` although `fast` was asked for."""
+
+    method: Literal["fast", "swmm"]
+    dispersion: Literal["river", "swmm"] | float
+    decay_per_day: float
+    fallback: str = ""
+
+
+@dataclass(frozen=True)
+class RunJob:
+    """One run. `rain` holds a series for each of the model's gauges that does not keep its own."""
+
+    label: str
+    model: SwmmModel
+    rain: Mapping[str, RainSeries]
+    spills: Spills
+    transport: Transport
+    engine: str
+    time_limit_s: float
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that decides the run's result, and of nothing else."""
+        transport = self.transport
+        settings = (
+            METHOD_VERSION,
+            self.engine,
+            self.model.digest,
+            transport.method,
+            transport.dispersion,
+            transport.decay_per_day,
+            bool(transport.fallback),
+            len(self.spills),
+            [(gauge, series.step_s, len(series.depth_mm)) for gauge, series in self.rain.items()],
+        )
+        content = hashlib.sha256(repr(settings).encode())
+        for values in (*vars(self.spills).values(), *(series.depth_mm for series in self.rain.values())):
+            content.update(values.astype("<f8").tobytes())
+        return content.hexdigest()
