@@ -162,9 +162,7 @@ class Simulator:
         self._observer.batch_started(len(lacking))
         try:
             forecast_due = True
-            for job, outcome in dispatch(
-                jobs(), workers, self.settings.run_time_limit_s, self._observer.warning
-            ):
+            for job, outcome in dispatch(jobs(), workers, self._observer.warning):
                 if isinstance(outcome, Failed):
                     raise self._failure(job, outcome)
                 self._cache.write(job.key, outcome.entry)

@@ -28,10 +28,12 @@ SMALL_RUN = RunCurves(
     start_s=np.float64([0.1, 7200]),
     mass_kg=np.float64([10, 999.25]),
     released_share=np.float64([1, 0.5]),
-    highs=readings([0, 1, 1], [2, 0, 2], [0, 2, 3, 6], [1, 2, 9, 12, 13, 15], [1e-12, 3.5, 80, 1e-4, 0.05, 2]),
+    highs=readings(
+        [0, 1, 1], [2, 0, 2], [0, 2, 3, 6], [1, 2, 9, 12, 13, 15], [1e-12, 3.5, 80, 1e-4, 0.05, 2]
+    ),
     whole=readings([0], [2], [0, 3], [1, 2, 3], [1e-12, 3.5, 0.25]),
     mean_flow_m3s=np.float64([1.5, 0, 20]),
-    health=RunHealth(-0.25, 0.0, None, "Düse regelt"),
+    health=RunHealth(-0.25, 0.0, None, "Düse regelt", 1.5),
 )
 
 

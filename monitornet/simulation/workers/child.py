@@ -38,16 +38,16 @@ def main() -> NoReturn:
     import monitornet.simulation.run
     import monitornet.simulation.run_format  # noqa: F401
 
-    jobs: queue.SimpleQueue[tuple[RunJob, float]] = queue.SimpleQueue()
+    jobs: queue.SimpleQueue[RunJob] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs, scratch), daemon=True).start()
     try:
         answers.write(READY)
         warm = False
         while True:
             answers.flush()
-            job, time_limit_s = jobs.get()
+            job = jobs.get()
             # The parent enforces the limit. If it is gone and SWMM never lets Python run again, this ends us.
-            faulthandler.dump_traceback_later(time_limit_s + _GRACE_S, exit=True)
+            faulthandler.dump_traceback_later(job.time_limit_s + _GRACE_S, exit=True)
             answer = _attempt(job, scratch, warm)
             faulthandler.cancel_dump_traceback_later()
             pickle.dump(answer, answers)
@@ -66,7 +66,7 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
     return pipes
 
 
-def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[tuple[RunJob, float]]", scratch: Path) -> NoReturn:
+def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[RunJob]", scratch: Path) -> NoReturn:
     """The pipe closes when the parent ends, however it ends."""
     try:
         with suppress(EOFError):

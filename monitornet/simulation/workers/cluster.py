@@ -40,8 +40,8 @@ class ClusterWorkers:
         """A job waits behind each running one, which hides the network's delay."""
         return 2 * self.slots()
 
-    def submit(self, job: RunJob, time_limit_s: float) -> Future[Outcome]:
-        arguments = job, time_limit_s, self._study, cluster_task.software()
+    def submit(self, job: RunJob) -> Future[Outcome]:
+        arguments = job, self._study, cluster_task.software()
         task = self._call(lambda: self._executor.submit(cluster_task.simulate, *arguments))
         outcome: Future[Outcome] = Future()
         task.add_done_callback(lambda done: self._settle(done, outcome))

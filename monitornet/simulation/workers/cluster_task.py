@@ -3,11 +3,9 @@
 import socket
 import threading
 from dataclasses import dataclass, field
-from functools import cache
-from importlib import metadata
 
 from monitornet.errors import InputError
-from monitornet.simulation.job import RunJob
+from monitornet.simulation.job import METHOD_VERSION, RunJob, engine_version
 from monitornet.simulation.workers.outcomes import Outcome
 from monitornet.simulation.workers.pool import ProcessPool
 
@@ -25,13 +23,12 @@ _lock = threading.Lock()
 _studies: dict[str, _Study] = {}
 
 
-@cache
 def software() -> str:
     """The versions that decide a run's result."""
-    return ", ".join(f"{name} {_version(name)}" for name in ("monitornet", "swmm-toolkit"))
+    return f"{engine_version()} with version {METHOD_VERSION} of monitornet's simulation"
 
 
-def simulate(job: RunJob, time_limit_s: float, study_id: str, expected_software: str) -> Outcome:
+def simulate(job: RunJob, study_id: str, expected_software: str) -> Outcome:
     # The run is stored under a key that names the client's engine, so no other engine may do it.
     if software() != expected_software:
         raise InputError(
@@ -44,7 +41,7 @@ def simulate(job: RunJob, time_limit_s: float, study_id: str, expected_software:
         if study.expiry:
             study.expiry.cancel()
     try:
-        return study.pool.run(job, time_limit_s)
+        return study.pool.run(job)
     finally:
         with _lock:
             study.running -= 1
@@ -59,10 +56,3 @@ def end_study(study_id: str) -> None:
         study = _studies.pop(study_id, None)
     if study:
         study.pool.close()
-
-
-def _version(distribution: str) -> str:
-    try:
-        return metadata.version(distribution)
-    except metadata.PackageNotFoundError:
-        return "(not installed)"

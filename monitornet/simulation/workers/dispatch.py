@@ -17,7 +17,7 @@ class Workers(Protocol):
     def window(self) -> int:
         """How many jobs to keep submitted."""
 
-    def submit(self, job: RunJob, time_limit_s: float) -> Future[Outcome]:
+    def submit(self, job: RunJob) -> Future[Outcome]:
         """Try a job once. The future raises an error that a second try would not mend."""
 
     def close(self) -> None:
@@ -25,7 +25,7 @@ class Workers(Protocol):
 
 
 def dispatch(
-    jobs: Iterable[RunJob], workers: Workers, time_limit_s: float, warn: Callable[[str], None]
+    jobs: Iterable[RunJob], workers: Workers, warn: Callable[[str], None]
 ) -> Iterator[tuple[RunJob, Outcome]]:
     """Yield each job as it finishes, or fails for the second time. Jobs are drawn only as they are needed."""
     waiting = iter(jobs)
@@ -35,7 +35,7 @@ def dispatch(
     while upcoming is not None or running:
         window = workers.window()
         while upcoming is not None and len(running) < window:
-            running[workers.submit(upcoming, time_limit_s)] = upcoming
+            running[workers.submit(upcoming)] = upcoming
             upcoming = next(waiting, None)
         done, _ = wait(running, _POLL_S, FIRST_COMPLETED)
         for future in sorted(done, key=_went_wrong):  # so that finished runs are stored before an error
@@ -43,7 +43,7 @@ def dispatch(
             if isinstance(outcome, Failed) and job.key not in tried_again:
                 tried_again.add(job.key)
                 warn(f"{job.label.capitalize()} failed and is tried again. {outcome.reason}")
-                running[workers.submit(job, time_limit_s)] = job
+                running[workers.submit(job)] = job
             else:
                 yield job, outcome
 

@@ -34,8 +34,8 @@ class LocalWorkers:
     def window(self) -> int:
         return self._count
 
-    def submit(self, job: RunJob, time_limit_s: float) -> Future[Outcome]:
-        return self._threads.submit(self._pool.run, job, time_limit_s)
+    def submit(self, job: RunJob) -> Future[Outcome]:
+        return self._threads.submit(self._pool.run, job)
 
     def close(self) -> None:
         self._pool.close()

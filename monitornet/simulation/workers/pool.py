@@ -16,12 +16,12 @@ class ProcessPool:
         self._busy: set[WorkerProcess] = set()
         self._closed = False
 
-    def run(self, job: RunJob, time_limit_s: float) -> Outcome:
+    def run(self, job: RunJob) -> Outcome:
         worker = self._borrow()
         if worker is None:
             return Failed("The study was stopped.")
         try:
-            return worker.run(job, time_limit_s)
+            return worker.run(job)
         finally:
             self._give_back(worker)
 

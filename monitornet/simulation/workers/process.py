@@ -49,10 +49,10 @@ class WorkerProcess:
     def usable(self) -> bool:
         return self._runs < RUNS_PER_PROCESS and self._process.poll() is None
 
-    def run(self, job: RunJob, time_limit_s: float) -> Outcome:
+    def run(self, job: RunJob) -> Outcome:
         """Try the job once. Unless it finishes, the process is ended, as SWMM's state is then in doubt."""
         self._runs += 1
-        answer = self._ask(job, time_limit_s)
+        answer = self._ask(job)
         if isinstance(answer, Finished):
             return answer
         if answer is None:
@@ -60,7 +60,7 @@ class WorkerProcess:
                 self._process.wait(5)  # it may close its pipe a moment before it has an exit status
         self.kill()
         self._process.wait()
-        answer = answer or storage_fault(self._scratch) or Failed(self._cause_of_death(time_limit_s))
+        answer = answer or storage_fault(self._scratch) or Failed(self._cause_of_death(job.time_limit_s))
         if isinstance(answer, MonitornetError):
             raise answer
         return Failed(answer.reason, files_to_inspect(self._scratch))
@@ -78,13 +78,13 @@ class WorkerProcess:
         self._log.close()
         shutil.rmtree(self._scratch, ignore_errors=True)
 
-    def _ask(self, job: RunJob, time_limit_s: float) -> Outcome | MonitornetError | None:
+    def _ask(self, job: RunJob) -> Outcome | MonitornetError | None:
         """The process's answer, or None if it ended without one."""
         if not self._ready and not self._await_ready():
             return None
-        alarm = _alarm(time_limit_s, self)
+        alarm = _alarm(job.time_limit_s, self)
         try:
-            pickle.dump((job, time_limit_s), self._requests)
+            pickle.dump(job, self._requests)
             self._requests.flush()
             return cast("Outcome | MonitornetError", pickle.load(self._answers))
         except (OSError, EOFError, pickle.UnpicklingError):
