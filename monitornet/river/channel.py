@@ -35,7 +35,7 @@ def roughness_for_velocity(velocity_m_s: float, flow_m3s: float, width_m: float,
 
 
 def channel_of(reach: Reach) -> tuple[float, float, float]:
-    """A reach's width, slope and roughness. A flat reach gets `MIN_SLOPE`, without which nothing would flow."""
+    """A reach's width, slope and roughness. A flat reach gets `MIN_SLOPE`, so that it flows."""
     if reach.width_m is None or reach.slope is None or reach.manning_n is None:
         raise ValueError(f"reach {reach.name!r} has no width, slope or roughness")
     return reach.width_m, max(reach.slope, MIN_SLOPE), reach.manning_n
