@@ -19,14 +19,15 @@ from monitornet.river.channel import (
     travel_times_s,
 )
 from monitornet.river.network import Reach, River
+from monitornet.river.phrases import listed
 from monitornet.simulation.runoff import DAY_S, Inflow, node_inflows, subcatchment_rows, zone_of
 
 ROUTING_STEP_S = 900
 _TANK_STEPS_S = (900, 450, 300, 180, 100, 60, 30, 15, 10, 5)
 _STEPS_PER_TANK = 20
-# Conduits are deep enough for this much runoff from all the land at once, as SWMM discards what overtops them.
+# SWMM discards what overtops a conduit, so each can carry this much runoff from all its land at once.
 _FLOOD_M_S = 1.5 / DAY_S
-# SWMM wipes the pollutants of a conduit under 1 mm deep or holding under 1 L, and steepens a drop under 0.3 mm.
+# SWMM wipes the pollutants of a conduit with under 1 mm or 1 L of water, and raises a drop under 0.3 mm.
 _MIN_DEPTH_M = 0.004
 _MIN_VOLUME_M3 = 0.004
 _MIN_DROP_M = 0.0004
@@ -38,9 +39,9 @@ Row = Sequence[str | float]
 class RiverModel:
     """A SWMM input file with dry rain gauges, and the ids that stand for the river's names in it.
 
-    `node_ids` follow `river.nodes`; `gauge_ids` are by rain zone. `notes` say where the model departs from the
-    river. The file's routing step suits the hydraulics. SWMM's mixed tanks also delay a spill by one step for
-    each conduit, which `tank_step_s` keeps to a twentieth of the mean travel time.
+    `node_ids` follow `river.nodes`; `gauge_ids` are by rain zone. `notes` say where the model departs from
+    the river. The file's routing step suits the hydraulics. SWMM's mixed tanks also delay a spill by one step
+    for each conduit, which `tank_step_s` keeps to a twentieth of the mean travel time.
     """
 
     text: str
@@ -211,7 +212,7 @@ def _tank_step_s(travel_times_s: Sequence[float]) -> int:
 
 def _notes(inflows: Mapping[str, Inflow], conduits: Mapping[str, _Conduit]) -> tuple[str, ...]:
     findings = {
-        "The rain is too little to give the storm flow of these nodes, so more of their mean flow is steady": [
+        "The rain is too little for the storm flow of these nodes, so more of their mean flow is steady": [
             name for name, inflow in inflows.items() if inflow.short_of_rain
         ],
         f"The base flow of these nodes was raised to {MIN_FLOW_M3S * 1000:g} L/s, to carry a spill": [
@@ -221,9 +222,4 @@ def _notes(inflows: Mapping[str, Inflow], conduits: Mapping[str, _Conduit]) -> t
             name for name, conduit in conduits.items() if conduit.reshaped
         ],
     }
-    return tuple(f"{finding}: {_some(names)}." for finding, names in findings.items() if names)
-
-
-def _some(names: Sequence[str], shown: int = 5) -> str:
-    more = f" and {len(names) - shown} more" if len(names) > shown else ""
-    return ", ".join(names[:shown]) + more
+    return tuple(f"{finding}: {listed(names)}." for finding, names in findings.items() if names)

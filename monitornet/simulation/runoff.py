@@ -1,15 +1,15 @@
 """Split each node's mean inflow into steady base flow and the runoff of a SWMM sub-catchment.
 
 The sub-catchment loses nothing, and its area is only that part of the land whose rain becomes storm flow. So
-the mean of its runoff is exact, whatever the storms are like. Rain passes two of SWMM's non-linear reservoirs in
-series, which gives a hydrograph that rises gently and recedes for longer.
+the mean of its runoff is exact, whatever the storms are like. Rain passes two of SWMM's non-linear
+reservoirs in series, which gives a hydrograph that rises gently and recedes for longer.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from monitornet.river.channel import MIN_FLOW_M3S, downstream_order
+from monitornet.river.channel import MIN_FLOW_M3S, downstream_order, node_mean_flows_m3s
 from monitornet.river.network import Node, River, Subcatchment
 
 DAY_S = 86_400
@@ -21,8 +21,8 @@ _DEFAULT_RUNOFF_M_S = 0.3 / (365.25 * DAY_S)
 _REFERENCE_RUNOFF_M_S = 0.010 / DAY_S
 _LAG_AT_1_KM2_S = 1.2 * DAY_S
 _LAG_AREA_EXPONENT = 0.2
-_LAG_RANGE_S = (1.5 * DAY_S, 4.0 * DAY_S)
-_LAG_PER_TRAVEL_TIME = 4
+_LAG_RANGE_S = (1.5 * DAY_S, 8.0 * DAY_S)
+_LAG_PER_TRAVEL_TIME = 6
 _FIRST_RESERVOIR_SHARE = 0.9
 _FIRST_RESERVOIR_N = 0.1
 
@@ -75,8 +75,8 @@ def node_inflows(
 def subcatchment_rows(inflow: Inflow, gauge_id: str, node_id: str) -> dict[str, list[str | float]]:
     """A sub-catchment's line, less its id, in each of the three sections that describe it.
 
-    The impervious part is the first reservoir and drains onto the pervious part, which lets nothing soak in. A
-    part of area A and depth d passes width · √slope · d^(5/3) / n, so width and n set the two lags.
+    The impervious part is the first reservoir and drains onto the pervious part, which lets nothing soak in.
+    A part of area A and depth d passes width · √slope · d^(5/3) / n, so width and n set the two lags.
     """
     flow_m3s = inflow.runoff_area_m2 * _REFERENCE_RUNOFF_M_S
     held_m3 = flow_m3s * inflow.lag_s / 2
@@ -101,7 +101,10 @@ def _lag_s(land_m2: float, slowest_reach_s: float) -> float:
 
 
 def _slowest_reach_below_s(river: River, travel_times_s: Mapping[str, float]) -> dict[str, float]:
+    """The longest travel time of a reach below each node, times the node's share of that reach's flow."""
+    flows_m3s = {name: max(flow, MIN_FLOW_M3S) for name, flow in node_mean_flows_m3s(river).items()}
     slowest_s = dict.fromkeys(river.outlets, 0.0)
     for reach in reversed(downstream_order(river)):
-        slowest_s[reach.upstream] = max(travel_times_s[reach.name], slowest_s[reach.downstream])
+        share = flows_m3s[reach.upstream] / flows_m3s[reach.downstream]
+        slowest_s[reach.upstream] = max(travel_times_s[reach.name], share * slowest_s[reach.downstream])
     return slowest_s
