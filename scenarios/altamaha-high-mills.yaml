@@ -1,0 +1,26 @@
+# Case 4 of Park (2013): a threshold of 0.05 mg/L, and two paper mills ten times as likely.
+# All the Altamaha scenarios share one set of cached runs.
+# Section 3.3.2.4 of the thesis also tries 6, 7 and 10 sensors, and a reliability of 0.95.
+name: Altamaha, 0.05 mg/L, paper mills
+river: ../river_models/altamaha
+rain: ../rain_patterns/altamaha
+simulation:
+  days: 40
+  report_step_min: 15
+  runs: 60                          # the thesis allows 1000
+  validation_runs: 30
+  seed: 1
+spills:
+  nodes: all
+  weights: {n30: 10, n68: 10}       # the two paper mills
+  per_node: 1
+  start_h: [0, 240]
+  mass_kg: [50, 5000]
+  duration_min: 60
+  decay_per_day: 0
+sensors:
+  count: 5
+  threshold_mg_l: 0.05
+  min_reliability: 0.9
+search:
+  methods: [np-pfm, ga, exact]
