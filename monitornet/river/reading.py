@@ -10,6 +10,8 @@ from monitornet.errors import InputError
 from monitornet.river.options import MissingOptionsError, Need, PointsFile, RiverOptions
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from monitornet.river.network import River, SourceFigures
     from monitornet.river.points import PlacedPoint
 
@@ -93,14 +95,18 @@ def _is_gis(options: RiverOptions) -> bool:
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder. Check the path of the river.")
     if path.is_dir():
-        return path.suffix.lower() == ".gdb" or _holds_only_shapefiles(options)
+        return path.suffix.lower() == ".gdb" or _holds_layers(options.path)
     return path.suffix.lower() != ".inp"
 
 
-def _holds_only_shapefiles(options: RiverOptions) -> bool:
-    if any(file.suffix.lower() in (".csv", ".xlsx") for file in options.path.iterdir()):
+def _holds_layers(folder: Path) -> bool:
+    """Whether a folder is an unpacked download, and not a river folder with its tables."""
+    if any(
+        file.stem.lower() in ("nodes", "reaches") and file.suffix.lower() in (".csv", ".xlsx")
+        for file in folder.glob("*")
+    ):
         return False
-    return any(file.suffix.lower() == ".shp" for file in options.path.rglob("*"))
+    return any(file.suffix.lower() in (".shp", ".gdb") for file in folder.rglob("*"))
 
 
 def _read_model(options: RiverOptions) -> River:

@@ -11,6 +11,7 @@ from networkx.utils import UnionFind
 
 from monitornet.arrays import Floats, Ints
 from monitornet.river.gis.flowlines import Flowlines, Place
+from monitornet.river.gis.frame import only
 from monitornet.river.gis.notes import Notes, counted, figure, some
 from monitornet.river.gis.splitting import name_pieces, split
 from monitornet.river.gis.topology import link_by_nodes
@@ -175,7 +176,7 @@ class BareLines:
 def _single_parts(lines: Flowlines, notes: Notes) -> Flowlines:
     """A row for each part of each line, without parts of no length and copies of other parts."""
     is_line = shapely.get_dimensions(lines.geometry) == 1
-    merged = shapely.line_merge(np.where(is_line, lines.geometry, None), directed=True)
+    merged = shapely.line_merge(only(lines.geometry, is_line), directed=True)
     parts, rows = shapely.get_parts(merged, return_index=True)
     unique = {wkb: part for part, wkb in reversed(list(enumerate(shapely.to_wkb(shapely.normalize(parts)))))}
     kept = np.array(sorted(part for part in unique.values() if parts[part].length > 0), dtype=np.int64)

@@ -37,10 +37,11 @@ def nearest_places(lines: Flowlines, xy: Floats) -> tuple[list[Place], Floats]:
 
 def outlet_rows(lines: Flowlines, outlet: Outlet) -> Ints:
     """The rows that `outlet` names by their id; none if it is a pair of coordinates."""
-    if not isinstance(outlet, str):
-        return np.array([], dtype=np.int64)
-    spellings = (outlet, outlet.removesuffix("-out"), outlet.removesuffix(".0"))
-    return next((rows for id_ in spellings if len(rows := np.flatnonzero(lines.source_ids == id_))), rows)
+    if isinstance(outlet, str):
+        for id_ in (outlet, outlet.removesuffix("-out"), outlet.removesuffix(".0")):
+            if len(rows := np.flatnonzero(lines.source_ids == id_)):
+                return rows
+    return np.array([], dtype=np.int64)
 
 
 def outlet_place(lines: Flowlines, outlet: Outlet, frame: Frame | None, notes: Notes) -> Place:

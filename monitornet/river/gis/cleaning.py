@@ -9,7 +9,7 @@ from monitornet.arrays import Bools, Floats
 from monitornet.river.gis import products
 from monitornet.river.gis.columns import Columns
 from monitornet.river.gis.flowlines import OUTLET, Flowlines
-from monitornet.river.gis.frame import Frame
+from monitornet.river.gis.frame import Frame, only
 from monitornet.river.gis.layers import LINES, NO_GEOMETRY
 from monitornet.river.gis.notes import Notes, counted, figure, some
 from monitornet.river.gis.topology import has_topology
@@ -57,7 +57,7 @@ def settle_lengths(columns: Columns, frame: Frame | None, notes: Notes) -> None:
     measured = np.full(len(columns), np.nan)
     if frame is not None:
         is_line = shapely.get_dimensions(columns.geometry) == LINES
-        measured = frame.lengths_m(np.where(is_line, columns.geometry, None))
+        measured = frame.lengths_m(only(columns.geometry, is_line))
         if columns.product is products.TAUDEM:
             _convert_map_units(columns, measured, frame)
     stated = columns.number("length_m")

@@ -11,7 +11,7 @@ from shapely.ops import substring
 
 from monitornet.arrays import Floats, Ints
 from monitornet.river.gis.flowlines import OUTLET, Flowlines
-from monitornet.river.gis.frame import Shapes
+from monitornet.river.gis.frame import Shapes, of_rows, only
 from monitornet.river.gis.notes import Notes, counted, some
 
 _WIDE_GAP_M = 500
@@ -31,7 +31,7 @@ def draw_downstream(lines: Flowlines, notes: Notes) -> Flowlines:
     is_line = shapely.get_dimensions(lines.geometry) == 1
     if not is_line.any():
         return _lines_through_midpoints(lines, notes)
-    geometry = np.where(is_line, lines.geometry, None)
+    geometry = only(lines.geometry, is_line)
     single = shapely.get_num_geometries(geometry) == 1
     geometry[single] = shapely.get_geometry(geometry[single], 0)
     for row in np.flatnonzero(is_line & ~single):
@@ -71,11 +71,11 @@ def _chain(parts: shapely.MultiLineString) -> LineString:
 def _drawn_upstream(lines: Flowlines, geometry: Shapes) -> Ints:
     """A line's lower end is the one at the next reach; failing that, the one away from the reaches above."""
     first, last = shapely.get_point(geometry, 0), shapely.get_point(geometry, -1)
-    below = np.append(geometry, None)[lines.down]
+    below = of_rows(geometry, lines.down)
     evidence = np.nan_to_num(shapely.distance(last, below) - shapely.distance(first, below))
     # A tributary that joins mid-line says nothing of direction, so the longest way up is asked.
     main_above = lines.largest_above(lines.accumulate(np.nan_to_num(lines.length_m)))
-    above = np.append(geometry, None)[main_above]
+    above = of_rows(geometry, main_above)
     from_above = np.nan_to_num(shapely.distance(first, above) - shapely.distance(last, above))
     evidence = np.sign(np.where(np.abs(evidence) > 0.01, evidence, from_above).round(2))
     return np.flatnonzero(np.where(evidence == 0, evidence.sum(), evidence) > 0)
@@ -116,7 +116,7 @@ def _lines_through_midpoints(lines: Flowlines, notes: Notes) -> Flowlines:
 
 
 def _warn_of_gaps(lines: Flowlines, notes: Notes) -> None:
-    below = np.append(lines.geometry, None)[lines.down]
+    below = of_rows(lines.geometry, lines.down)
     apart = shapely.distance(shapely.get_point(lines.geometry, -1), below) > _WIDE_GAP_M
     if apart.any():
         notes.warnings.append(
@@ -128,7 +128,7 @@ def _warn_of_gaps(lines: Flowlines, notes: Notes) -> None:
 def mid_line_joins(lines: Flowlines) -> dict[int, float]:
     """The reaches that end well along the next one, not at its start, with the share of it that lies above."""
     ends = shapely.get_point(lines.geometry, -1)
-    below = np.append(lines.geometry, None)[lines.down]
+    below = of_rows(lines.geometry, lines.down)
     along_m, gap_m = shapely.line_locate_point(below, ends), shapely.distance(below, ends)
     rows = np.flatnonzero((along_m > _MID_LINE_M) & (gap_m < np.minimum(along_m / 4, _WIDE_GAP_M)))
     return {int(row): float(along_m[row] / below[row].length) for row in rows}

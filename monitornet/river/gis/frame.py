@@ -13,7 +13,7 @@ from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import AzimuthalEquidistantConversion
 from pyproj.exceptions import ProjError
 
-from monitornet.arrays import Floats
+from monitornet.arrays import Bools, Floats, Ints
 from monitornet.errors import InputError
 
 Shapes = NDArray[Any]
@@ -40,6 +40,18 @@ def parse_crs(text: str, where: str) -> CRS:
             f"{where}: {text[:60]!r} is no known map coordinate system. Give a code, as EPSG:4326."
         )
     return crs
+
+
+def only(shapes: Shapes, keep: Bools) -> Shapes:
+    """A copy with None in place of the shapes that are not to be kept."""
+    kept = shapes.copy()
+    kept[~keep] = None
+    return kept
+
+
+def of_rows(shapes: Shapes, rows: Ints) -> Shapes:
+    """The shapes of these rows, with None for a row of -1."""
+    return only(shapes[rows], rows >= 0)
 
 
 def could_be_degrees(xy: Floats) -> bool:

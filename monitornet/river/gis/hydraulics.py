@@ -46,7 +46,7 @@ def jobson_velocity_m_s(area_km2: Floats, flow_m3s: Floats, slope: Floats) -> Fl
     relative_area = area_m2**1.25 * np.sqrt(_GRAVITY_M_S2) / flow_m3s
     with_slope = 0.094 + 0.0143 * relative_area**0.919 * slope**0.159 * flow_m3s / area_m2
     without = 0.020 + 0.051 * relative_area**0.821 * flow_m3s / area_m2
-    return np.where(np.isnan(slope), without, with_slope)
+    return np.asarray(np.where(np.isnan(slope), without, with_slope))
 
 
 class Channels:

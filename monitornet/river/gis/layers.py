@@ -23,7 +23,7 @@ from monitornet.files.table import Table, read_table
 from monitornet.limits import MAX_SOURCE_REACHES
 from monitornet.river.gis.datasets import Dataset, is_gis_file, open_datasets
 from monitornet.river.gis.flowlines import Texts
-from monitornet.river.gis.frame import Shapes
+from monitornet.river.gis.frame import Shapes, only
 
 POINTS, LINES, POLYGONS, NO_GEOMETRY = 0, 1, 2, -1
 _WKT_NAMES = ("wkt", "geometry", "geom", "the_geom")
@@ -113,7 +113,7 @@ def _as_id(text: str) -> str:
 
 
 def _flat(geometry: Shapes) -> Shapes:
-    return np.where(shapely.is_empty(geometry), None, shapely.force_2d(geometry))
+    return only(shapely.force_2d(geometry), ~shapely.is_empty(geometry))
 
 
 @dataclass(frozen=True)

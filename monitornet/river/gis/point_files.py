@@ -107,8 +107,8 @@ def read_points(file: PointsFile, frame: Frame | None) -> Points:
         )
     misfit = "the coordinates do not fit the coordinate system. Correct them, or state the file's `crs`."
     raise_faults(
-        [f"{records.place(row)}: {misfit}" for row in np.flatnonzero(~(np.abs(xy) < 1e12).all(axis=1))]
-        + [f"{records.place(row)}: a weight cannot be negative." for row in np.flatnonzero(weights < 0)]
+        [f"{records.place(int(row))}: {misfit}" for row in np.flatnonzero(~(np.abs(xy) < 1e12).all(axis=1))]
+        + [f"{records.place(int(row))}: a weight cannot be negative." for row in np.flatnonzero(weights < 0)]
     )
     labels = ids_of(records, columns["name"]).tolist() if "name" in columns else [""] * len(xy)
     taken: set[str] = set()
@@ -169,7 +169,10 @@ def _coordinates(records: Records, columns: dict[str, str]) -> Floats:
         xy = np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
     lacking = np.flatnonzero(~np.isfinite(xy).all(axis=1))
     raise_faults(
-        [f"{records.place(row)}: the point has no coordinates. Add them, or remove it." for row in lacking]
+        [
+            f"{records.place(int(row))}: the point has no coordinates. Add them, or remove it."
+            for row in lacking
+        ]
     )
     return xy
 
