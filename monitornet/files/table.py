@@ -120,6 +120,17 @@ class Table:
         raise_faults(faults)
         return seconds
 
+    def refuse_overflow(self) -> None:
+        """In text, a cell too many means that the others may have shifted. On a sheet it is a side note."""
+        raise_faults(
+            [
+                f"{self.place(index)}: the row has {len(row.cells)} cells and the header {len(self.header)}. "
+                f"Give each column a heading, and put quotes round any cell that holds {self.separator!r}."
+                for index, row in enumerate(self.rows)
+                if self.sheet is None and len(row.cells) > len(self.header)
+            ]
+        )
+
     def _matches(self, name: str) -> list[int]:
         key = heading_key(name)
         exact = [index for index, heading in enumerate(self.header) if heading == name]
@@ -162,15 +173,29 @@ def read_table(
     *,
     sheet: str | None = None,
     encoding: str | None = None,
-    header_optional: bool = False,
 ) -> Table:
     """Read delimited text or an Excel sheet.
 
     `expect` holds headings that the table may have; they pick out the header, the separator and the sheet.
-    With `header_optional`, a table that begins with data gets the headings `column 1`, `column 2` and so on.
+    """
+    return parse_table(read_bytes(path), path, expect, sheet=sheet, encoding=encoding)
+
+
+def parse_table(
+    data: bytes,
+    path: Path,
+    expect: Iterable[str] | HeadingTest = (),
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    header_optional: bool = False,
+    allow_overflow: bool = False,
+) -> Table:
+    """As `read_table`, for a file's content.
+
+    With `header_optional`, a table that begins with a date is headed `column 1`, `column 2` and so on.
     """
     is_heading = heading_test(expect)
-    data = read_bytes(path)
     separator = None
     notes: tuple[str, ...] = ()
     if is_workbook(data):
@@ -190,36 +215,25 @@ def read_table(
     body = [row for row in body if row.cells != header and not _is_comment(row)]
     title = tuple(" ".join(row.cells) for row in above)
     table = Table(path, tuple(header), body, title, sheet, separator, notes)
-    _refuse_overflow(table)
+    if not allow_overflow:
+        table.refuse_overflow()
     return table
 
 
 def _first_dated_row(rows: Sequence[Row]) -> int | None:
     """Where data begin, if the last of `rows`, which was taken for the header, holds a date."""
     start = len(rows)
-    while start and any(
-        not cell.isdigit() or len(cell) >= 8
-        for cell in rows[start - 1].cells[:2]
-        if parse_moment(cell, "day-first") or parse_moment(cell, "month-first")
-    ):
+    while start and _begins_with_date(rows[start - 1].cells):
         start -= 1
     return start if start < len(rows) else None
+
+
+def _begins_with_date(cells: Sequence[str]) -> bool:
+    texts = [cell for cell in cells[:2] if len(cell) >= 6 and not cell.replace(".", "", 1).isdigit()]
+    texts += [cells[0]] * (len(cells[0]) >= 8) + ["-".join(cells[:3])] * (len(cells[0]) == 4)
+    return any(parse_moment(text, "day-first") or parse_moment(text, "month-first") for text in texts)
 
 
 def _is_comment(row: Row) -> bool:
     first = row.cells[0]
     return first.startswith("# ") or first == "#" or (first.startswith("#") and len(row.cells) == 1)
-
-
-def _refuse_overflow(table: Table) -> None:
-    """In text, a cell too many means that the others may have shifted. On a sheet it is a side note."""
-    if table.sheet is None:
-        raise_faults(
-            [
-                f"{table.place(index)}: the row has {len(row.cells)} cells and the header "
-                f"{len(table.header)}. Give each column a heading, and put quotes round any cell that holds "
-                f"{table.separator!r}."
-                for index, row in enumerate(table.rows)
-                if len(row.cells) > len(table.header)
-            ]
-        )

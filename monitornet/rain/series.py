@@ -24,6 +24,9 @@ class Rain(Protocol):
     def notes(self) -> tuple[str, ...]:
         """What was assumed, for the report."""
 
+    def notes_for(self, zones: Sequence[str], duration_s: float) -> tuple[str, ...]:
+        """`notes`, and how runs of this length get rain for these zones. Refuses what `draw` would."""
+
     def mean_mm_per_day(self, zones: Sequence[str]) -> dict[str, float]:
         """Each zone's long-run mean."""
 

@@ -1,0 +1,29 @@
+"""MOPEX daily files: date, rain, evaporation and flow in mm, and two temperatures, with no header."""
+
+import re
+
+import numpy as np
+
+from monitornet.files.dates import DAY_S
+from monitornet.rain.formats.lines import Lines
+from monitornet.rain.options import RainOptions
+from monitornet.rain.record import Listing, Readings
+from monitornet.rain.units import settle_unit
+
+_VALUE = r"\s+(-?\d{1,5}[.,]\d{4})"
+# Month and day are two columns wide, so "1948 111" is 11 January; in some copies they stand apart.
+LAYOUT = re.compile(rf"(\d{{4}})([ \d]\d|\s+\d\d?(?=\s))([ \d]\d|\s+\d\d?){_VALUE * 5}", re.ASCII)
+
+
+def read_mopex(lines: Lines, options: RainOptions) -> Listing:
+    numbers, time_s, values = [], [], []
+    for number, row in lines.rows(LAYOUT, "a date and the five values of a MOPEX file"):
+        numbers.append(number)
+        time_s.append(lines.time_s(number, int(row[1]), int(row[2]), int(row[3])))
+        values.append(float(row[4].replace(",", ".")))
+    unit = settle_unit("mm", options.unit, lines.path)
+    readings = Readings(
+        lines.path.stem, unit, np.array(time_s), np.array(values), lambda row: lines.place(numbers[row])
+    )
+    note = "The layout is that of a MOPEX file, whose first value is the day's rain in mm."
+    return Listing("MOPEX daily", [readings], wet_only=False, step_s=DAY_S, notes=(note,))
