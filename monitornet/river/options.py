@@ -17,7 +17,7 @@ DEFAULT_MAX_SITES = 120
 
 
 class ColumnMapping(Section):
-    """Which column of a GIS file holds what. It adds to the columns that are recognised, and overrides them."""
+    """Which column of a GIS file holds what. It adds to the recognised columns, and overrides them."""
 
     id: NodeName | None = Field(None, description="The reach's id.")
     to_id: NodeName | None = Field(None, description="The id of the next reach downstream.")
@@ -97,7 +97,8 @@ class RiverOptions(Section):
     def _at_most_two_figures(self) -> Self:
         if None not in (self.mean_flow_m3s, self.drainage_area_km2, self.runoff_mm_per_year):
             raise ValueError(
-                "any two of mean_flow_m3s, drainage_area_km2 and runoff_mm_per_year give the third: remove one"
+                "any two of mean_flow_m3s, drainage_area_km2 and runoff_mm_per_year give the third: remove "
+                "one"
             )
         return self
 
@@ -124,7 +125,7 @@ class PointsFile(Section):
 
 @dataclass(frozen=True)
 class Need:
-    """Something that a river file lacks: the key under `river` that supplies it, and a value to show as one."""
+    """Something that a river file lacks: the key under `river` that supplies it, and a sample value."""
 
     key: str
     question: str

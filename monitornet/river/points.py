@@ -26,7 +26,7 @@ class PlacedPoint:
 def place_on_nodes(
     river: River, files: Mapping[str, PointsFile]
 ) -> tuple[dict[str, tuple[PlacedPoint, ...]], list[str]]:
-    """Give each point the nearest node of a river whose nodes are fixed. Returns the points and the warnings."""
+    """Give each point the nearest node of a river whose nodes are fixed. Also returns the warnings."""
     import numpy as np
     import shapely
 

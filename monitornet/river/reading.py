@@ -25,7 +25,7 @@ class RiverWithPoints:
 
 
 def read_river(options: RiverOptions) -> River:
-    """Read a river folder, a SWMM model or a GIS file. Raises `MissingOptionsError` for what must be asked."""
+    """Read a river folder, a SWMM model or a GIS file. Raises `MissingOptionsError` for what it lacks."""
     return read_river_with_points(options, {}).river
 
 
@@ -45,7 +45,7 @@ def read_river_with_points(options: RiverOptions, files: Mapping[str, PointsFile
 
 
 def describe_river(river: River) -> dict[str, Any]:
-    """What was read and what was assumed. `reaches`, `length_km` and `outlets` are the file's, before merging."""
+    """What was read and what was assumed. `reaches`, `length_km` and `outlets` are before merging."""
     return {
         "path": str(river.path),
         "kind": river.kind,
@@ -67,7 +67,7 @@ def describe_river(river: River) -> dict[str, Any]:
 
 
 def inspect_river(options: RiverOptions) -> dict[str, Any]:
-    """`describe_river` for a file. One that lacks something is described as far as it goes, with its `needs`."""
+    """`describe_river` for a file. One that lacks something is described in part, with its `needs`."""
     try:
         return describe_river(read_river(options))
     except MissingOptionsError as error:

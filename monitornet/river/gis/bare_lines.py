@@ -26,7 +26,7 @@ Spot = tuple[int, float]
 
 @dataclass(frozen=True)
 class Web:
-    """Pieces of lines, the row that each was cut from, and the numbered junctions at their first and last points."""
+    """Pieces of lines, the row that each was cut from, and the junctions at their two ends."""
 
     pieces: Flowlines
     rows: Ints
@@ -74,8 +74,8 @@ class BareLines:
         mid_line = sum(0 < spot[1] < 1 for _, spot in meetings)
         widest = f" (the widest {figure(max(gaps_m))} m)" if gaps_m else ""
         self._notes.estimates.append(
-            f"Topology: the file has none, so lines were joined where they come within {figure(self._snap_m)} m "
-            f"(river.snap_m), with {counted(len(gaps_m), 'gap')} closed{widest} and "
+            "Topology: the file has none, so lines were joined where they come within "
+            f"{figure(self._snap_m)} m (river.snap_m), with {counted(len(gaps_m), 'gap')} closed{widest} and "
             f"{counted(mid_line, 'join')} made mid-line."
         )
         return meetings
@@ -155,8 +155,8 @@ class BareLines:
     def _warn_of_unreached(self, pieces: Flowlines, unreached: Ints) -> None:
         if len(unreached):
             self._notes.warnings.append(
-                f"{figure(pieces.length_m[unreached].sum() / 1000)} km of lines do not reach the outlet and are "
-                f"left out: {some(dict.fromkeys(pieces.source_ids[unreached]))}. If they should, raise "
+                f"{figure(pieces.length_m[unreached].sum() / 1000)} km of lines do not reach the outlet and "
+                f"are left out: {some(dict.fromkeys(pieces.source_ids[unreached]))}. If they should, raise "
                 f"river.snap_m above {figure(self._snap_m)}."
             )
 
@@ -166,9 +166,9 @@ class BareLines:
             return lines
         side_m = lines.accumulate(lines.length_m)[lines.outlets]
         self._notes.warnings.append(
-            f"The outlet is not at a free end of the lines. The side with {figure(side_m.max() / 1000)} km was "
-            f"taken as upstream, and the other {figure((side_m.sum() - side_m.max()) / 1000)} km left out. If "
-            "that is the wrong side, remove the lines below the outlet from the file."
+            f"The outlet is not at a free end of the lines. The side with {figure(side_m.max() / 1000)} km "
+            f"was taken as upstream, and the other {figure((side_m.sum() - side_m.max()) / 1000)} km left "
+            "out. If that is the wrong side, remove the lines below the outlet from the file."
         )
         return lines.take(np.sort(lines.basin([int(lines.outlets[side_m.argmax()])])))
 

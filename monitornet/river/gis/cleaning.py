@@ -1,4 +1,4 @@
-"""From a layer's columns to flowlines: leave out what is no river, settle units, and refuse what cannot be."""
+"""From columns to flowlines: leave out what is no river, settle units, and refuse what cannot be."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _COASTLINE = ("coastline", "566", "56600")
 _LAKES = ("lakepond", "reservoir", "390", "436")
 _WITH_DIGITIZED = ("with digitized", "withdigitized", "1")
 _METRES_A_DEGREE = 111_195.0
-# Blackburn-Lynch et al. (2017): the bankfull width 2.44 A^0.34 that the National Water Model gives its channels.
+# The National Water Model's top width is 2.44 A^0.34 m for A km², and its bottom width 0.6 of that.
 _NWM_WIDTH_M, _NWM_EXPONENT, _NWM_BOTTOM_SHARE = 2.44, 0.34, 0.6
 # Each quantity's name and unit for the user, and the largest value that it can have on Earth.
 _RANGES = {
@@ -64,8 +64,8 @@ def settle_lengths(columns: Columns, frame: Frame | None, notes: Notes) -> None:
     ratio = _typical_ratio(stated, measured)
     if not 0.5 < ratio < 2:
         notes.warnings.append(
-            f"The lengths in column {columns.headings['length_m']} are {figure(ratio)} times those of the lines, "
-            "and were used. Check the column's unit and the coordinate system."
+            f"The lengths in column {columns.headings['length_m']} are {figure(ratio)} times those of the "
+            "lines, and were used. Check the column's unit and the coordinate system."
         )
     lacking = (np.isnan(stated) | (stated == 0)) & np.isfinite(measured)
     if "length_m" in columns.numbers and (count := (lacking & (measured > 1)).sum()):
@@ -79,7 +79,7 @@ def _typical_ratio(stated: Floats, measured: Floats) -> float:
 
 
 def _convert_map_units(columns: Columns, measured: Floats, frame: Frame) -> None:
-    """TauDEM writes lengths and areas in the unit of its grid. For a grid in degrees, only old versions do."""
+    """TauDEM's lengths and areas may be in metres or in the unit of its grid. The lines show which."""
     if columns.headings.get("length_m", "").lower() != "length":
         return
     ratio = _typical_ratio(columns.number("length_m"), measured)
@@ -161,8 +161,9 @@ def to_flowlines(columns: Columns, frame: Frame | None, notes: Notes) -> Flowlin
         # Products mark a missing figure with various negative numbers. A negative length is always a fault.
         for row in np.flatnonzero((values > most) | ((values < 0) & (quantity == "length_m")))[:100]:
             notes.faults.append(
-                f"reach {ids[row]} has a {'negative ' if values[row] < 0 else ''}{what} of {values[row]:g} {unit}"
-                f", which cannot be. Correct it, or check the unit of {columns.headings.get(quantity, 'the map')}."
+                f"reach {ids[row]} has a {'negative ' if values[row] < 0 else ''}{what} of {values[row]:g} "
+                f"{unit}, which cannot be. Correct it, or check the unit of "
+                f"{columns.headings.get(quantity, 'the map')}."
             )
 
     def positive(quantity: str, least: float) -> Floats:
@@ -190,7 +191,7 @@ def to_flowlines(columns: Columns, frame: Frame | None, notes: Notes) -> Flowlin
 
 
 def _nwm_areas(columns: Columns, notes: Notes) -> Floats:
-    """The areas that the National Water Model's widths were computed from, if these widths are the model's."""
+    """The areas that the National Water Model computed its widths from, if these are its widths."""
     top_m, bottom_m = columns.number("top_width_m"), columns.number("bottom_width_m")
     known = (top_m > 0) & (top_m < 2000)
     is_models = np.abs(bottom_m[known] / top_m[known] - _NWM_BOTTOM_SHARE) < 0.002

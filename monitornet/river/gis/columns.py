@@ -67,7 +67,7 @@ def known_headings(mapping: ColumnMapping) -> set[str]:
 
 
 def choose_layer(layers: list[Layer], options: RiverOptions) -> Layer:
-    """The named layer, or the one that is most plainly a river network. Between equals the user must choose."""
+    """The named layer, or the one that is most plainly a river. Between equals the user must choose."""
     if options.layer:
         layer = layer_named(layers, options.layer, options.path)
     else:
@@ -123,8 +123,8 @@ def _mapped_columns(layer: Layer, options: RiverOptions) -> dict[str, Column]:
         column = products.find_column(name, layer.columns)
         if column is None:
             faults.append(
-                f"{options.path}: river.columns.{key} is {name!r}, but there is no such column. The columns are "
-                f"{some(layer.columns, 30)}."
+                f"{options.path}: river.columns.{key} is {name!r}, but there is no such column. The columns "
+                f"are {some(layer.columns, 30)}."
             )
         elif quantity in found:
             faults.append(
@@ -150,7 +150,7 @@ def _read(records: Records, wanted: dict[str, Column], product: Product) -> Colu
             else:
                 values = records.numbers(column.name)
                 is_missing = np.isin(values, _NO_VALUE) & (quantity not in ("x", "y"))
-                # The largest float is the mark of no value in some rasters, and so in figures taken from them.
+                # Figures taken from a raster may mark no value with the largest float.
                 numbers[quantity] = (
                     np.where(is_missing | (np.abs(values) > 1e30), np.nan, values) * column.factor
                 )

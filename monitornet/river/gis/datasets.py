@@ -20,7 +20,7 @@ from monitornet.limits import MAX_GIS_FILE_BYTES
 
 _GEOJSON = (".geojson", ".json")
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-# GDAL goes by content, and some of its formats point to other files or hosts, so the content is checked first.
+# GDAL goes by content, and some of its formats point to other files or hosts, so content is checked first.
 _SIGNATURES = {".gpkg": b"SQLite format 3", ".shp": b"\x00\x00\x27\x0a", ".fgb": b"fgb", ".dbf": b""}
 _SUFFIXES = {*_GEOJSON, *_SHAPEFILE_PARTS, *_SIGNATURES, ".zip", ".gdb"}
 _NOT_READ = {
@@ -136,8 +136,8 @@ def _holds_layer(name: str) -> bool:
 def _refuse_too_large(shown: str, size: int) -> None:
     if size > MAX_GIS_FILE_BYTES:
         raise InputError(
-            f"{shown}: it holds {size / 2**30:,.1f} GB, and the limit is {MAX_GIS_FILE_BYTES / 2**30:,.0f} GB. "
-            "Cut it to your region in a GIS."
+            f"{shown}: it holds {size / 2**30:,.1f} GB, and the limit is {MAX_GIS_FILE_BYTES / 2**30:,.0f} "
+            "GB. Cut it to your region in a GIS."
         )
 
 

@@ -120,13 +120,13 @@ def _warn_of_gaps(lines: Flowlines, notes: Notes) -> None:
     apart = shapely.distance(shapely.get_point(lines.geometry, -1), below) > _WIDE_GAP_M
     if apart.any():
         notes.warnings.append(
-            f"More than {_WIDE_GAP_M} m lie between reach {some(lines.ids[apart])} and the next one downstream. "
-            "The ids were trusted, and the gap takes no time."
+            f"More than {_WIDE_GAP_M} m lie between reach {some(lines.ids[apart])} and the next one "
+            "downstream. The ids were trusted, and the gap takes no time."
         )
 
 
 def mid_line_joins(lines: Flowlines) -> dict[int, float]:
-    """The reaches that end well along the next one, not at its start, with the share of it that lies above."""
+    """The reaches that end well along the next one, with the share of it that lies above the join."""
     ends = shapely.get_point(lines.geometry, -1)
     below = of_rows(lines.geometry, lines.down)
     along_m, gap_m = shapely.line_locate_point(below, ends), shapely.distance(below, ends)

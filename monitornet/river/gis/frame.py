@@ -88,7 +88,7 @@ class Frame:
         try:
             # A value that occurs, not a mean of two, so that a river across the date line keeps its centre.
             self._choose_plane(np.quantile(xy, 0.5, axis=0, method="lower"))
-        except ProjError as error:
+        except (ProjError, OverflowError) as error:
             raise MisfitError from error
         if not np.isfinite(self.xy_to_plane(xy[:: max(1, len(xy) // 1000)])).all():
             raise MisfitError

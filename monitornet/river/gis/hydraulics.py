@@ -24,7 +24,7 @@ _LONGEST_SLOPE_STRETCH_M = 200_000
 
 _ESTIMATES = {
     "width": "Width: 7.2 Q^0.5 m at a mean flow of Q m³/s (Moody and Troutman 2002), on {}.",
-    "elevation": "Slope: from elevations over 10 km or more, where the file's is missing or at its floor, on {}.",
+    "elevation": "Slope: from elevations 10 km apart, where the file's is missing or at its floor, on {}.",
     "velocity": "Velocity: from area, flow and, where known, slope (Jobson 1996), on all or part of {}.",
     "fitted n": "Roughness: fitted so that the travel time at mean flow is what the velocities imply, on {}.",
     "usual n": f"Roughness: Manning's n of {_USUAL_N}, usual for a natural channel, on {{}}.",
@@ -62,7 +62,7 @@ class Channels:
     def fit(self, rows: Ints, lengths_m: Floats, flow_m3s: float) -> Channel:
         """The channel that carries `flow_m3s` along these lengths of these flowlines in the right time.
 
-        The time is that of the file's velocities, else of its own slope and roughness, else of Jobson's relation.
+        The time is that of the file's velocities, else of its slope and roughness, else Jobson's.
         """
         lines, weights = self._lines, lengths_m + 1e-9
         flow_m3s = max(flow_m3s, MIN_FLOW_M3S)
@@ -100,7 +100,7 @@ class Channels:
     def _equivalent_slope(
         self, rows: Ints, weights: Floats, flow_m3s: float, width_m: float, manning_n: float
     ) -> float:
-        """The one slope that takes as long as these do in turn. Their mean would let one rapid speed up a flat."""
+        """The one slope that takes as long as these in turn. In their mean, a rapid would speed up a flat."""
         known = np.isfinite(self._slope[rows])
         depths_m = [normal_depth_m(flow_m3s, width_m, slope, manning_n) for slope in self._slope[rows][known]]
         velocity_m_s = flow_m3s / (width_m * float(np.average(depths_m, weights=weights[known])))
@@ -112,8 +112,8 @@ class Channels:
                 notes.estimates.append(text.format(f"{counted(self._used[key], 'reach')} of the model"))
         if self._lake_m > 0:
             notes.warnings.append(
-                f"{figure(self._lake_m / 1000)} km of the model cross lakes or reservoirs, and are treated as "
-                "river. A real spill would pass them far more slowly, and be more diluted."
+                f"{figure(self._lake_m / 1000)} km of the model cross lakes or reservoirs, and are treated "
+                "as river. A real spill would pass them far more slowly, and be more diluted."
             )
 
 

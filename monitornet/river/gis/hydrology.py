@@ -47,8 +47,8 @@ def complete_hydrology(lines: Flowlines, options: RiverOptions, notes: Notes) ->
     side = _side_channels(lines)
     if splits := int((lines.split_from >= 0).sum()):
         notes.estimates.append(
-            f"Braids: at {counted(splits, 'split')} the main channel takes all the flow; a side channel carries "
-            "only the water of its own catchment."
+            f"Braids: at {counted(splits, 'split')} the main channel takes all the flow; a side channel "
+            "carries only the water of its own catchment."
         )
     # A side channel's totals include water that the model keeps in the main channel.
     given_area, given_flow = (np.where(side | ~(x > 0), np.nan, x) for x in (lines.area_km2, lines.flow_m3s))
@@ -103,8 +103,8 @@ def _local_areas(lines: Flowlines, given: Floats, length_m: Floats, notes: Notes
         km2_per_m = np.nanmedian(given / lines.accumulate(length_m))
     if guessed := int((~known & np.isnan(given)).sum()):
         notes.estimates.append(
-            f"Local area: {figure(km2_per_m * 1000)} km² for each km of channel, as in the rest of the file, on "
-            f"{counted(guessed, 'reach')} with no area."
+            f"Local area: {figure(km2_per_m * 1000)} km² for each km of channel, as in the rest of the file, "
+            f"on {counted(guessed, 'reach')} with no area."
         )
     return np.where(known, lines.local_area_km2, km2_per_m * length_m)
 
@@ -115,15 +115,16 @@ def _flows(lines: Flowlines, given: Floats, area: Profile, side: Bools, notes: N
     flow = _grow(lines, given, local, area.upper < area.lower)
     if guessed := int((np.isnan(given) & ~side).sum()):
         notes.estimates.append(
-            f"Mean flow: the file's median runoff on {counted(guessed, 'reach')} where it gives no flow, or zero."
+            f"Mean flow: the file's median runoff on {counted(guessed, 'reach')} where it gives no flow, or "
+            "zero."
         )
     ratio = flow.lower / given
     departs = (np.maximum(ratio, 1 / ratio) > _LARGE_DEPARTURE) & (flow.lower > 0.05 * flow.lower.max())
     if departs.any():
         worst = np.flatnonzero(departs)[np.abs(np.log(ratio[departs])).argmax()]
         notes.warnings.append(
-            f"The file's mean flow falls downstream in places, and the model's cannot. They differ by over 25% "
-            f"on {counted(departs.sum(), 'reach')}, most on {lines.source_ids[worst]}: "
+            "The file's mean flow falls downstream in places, and the model's cannot. They differ by over "
+            f"25% on {counted(departs.sum(), 'reach')}, most on {lines.source_ids[worst]}: "
             f"{figure(flow.lower[worst])} against the file's {figure(given[worst])} m³/s."
         )
     elif (np.abs(ratio - 1) > 0.01).any():
@@ -136,8 +137,8 @@ def _flows(lines: Flowlines, given: Floats, area: Profile, side: Bools, notes: N
 def _grow(lines: Flowlines, given: Floats, local: Floats, local_is_known: Bools) -> Profile:
     """Totals that keep to `given` as far as totals that never fall can, and add `local` where it is NaN.
 
-    Dips are filled. A small excess at an outlet is then taken back upstream, so that the outlet has the file's
-    value. A large one is a river that loses its water, whose upper reaches matter more than its mouth.
+    Dips are filled. A small excess at an outlet is then taken back upstream, so that the outlet has the
+    file's value. A large one is a river that dries up, whose upper reaches matter more than its mouth.
     """
     least = 1e-6 * float(np.nanmax([np.nanmedian(given) if np.isfinite(given).any() else 0, local.mean()]))
     down, stated, own = lines.down.tolist(), given.tolist(), local.tolist()
@@ -161,10 +162,11 @@ def _grow(lines: Flowlines, given: Floats, local: Floats, local_is_known: Bools)
 def _outlet_figures(
     file_km2: float | None, file_m3s: float | None, options: RiverOptions, notes: Notes
 ) -> tuple[float, float]:
-    """Area and flow at the main outlet. What is stated overrides the file; runoff gives one from the other."""
+    """Area and flow at the main outlet. Stated figures override the file; runoff gives one from the other."""
     area_km2, flow_m3s = options.drainage_area_km2 or file_km2, options.mean_flow_m3s or file_m3s
     runoff_mm = options.runoff_mm_per_year or DEFAULT_RUNOFF_MM_PER_YEAR
-    runoff = f"{'a stated' if options.runoff_mm_per_year else 'an assumed'} runoff of {figure(runoff_mm)} mm a year"
+    origin = "a stated" if options.runoff_mm_per_year else "an assumed"
+    runoff = f"{origin} runoff of {figure(runoff_mm)} mm a year"
     if options.runoff_mm_per_year and area_km2 and flow_m3s:
         area_km2, flow_m3s = (None, flow_m3s) if options.mean_flow_m3s else (area_km2, None)
     for what, unit, stated, in_file in (
@@ -182,8 +184,8 @@ def _outlet_figures(
         notes.estimates.append(f"Mean flow: area times {runoff}; {figure(flow_m3s)} m³/s at the outlet.")
         if not options.runoff_mm_per_year:
             notes.warnings.append(
-                f"The file has no flows, so they rest on {runoff}, which may be wrong several times over. Set "
-                "river.mean_flow_m3s to the mean flow at the outlet, or river.runoff_mm_per_year."
+                f"The file has no flows, so they rest on {runoff}, which may be wrong several times over. "
+                "Set river.mean_flow_m3s to the mean flow at the outlet, or river.runoff_mm_per_year."
             )
     elif flow_m3s and not area_km2:
         area_km2 = flow_m3s / (runoff_mm * _M3S_PER_KM2_MM)
@@ -193,7 +195,7 @@ def _outlet_figures(
     implied_mm = flow_m3s / area_km2 / _M3S_PER_KM2_MM
     if not _PLAUSIBLE_RUNOFF_MM[0] <= implied_mm <= _PLAUSIBLE_RUNOFF_MM[1]:
         notes.warnings.append(
-            f"{figure(flow_m3s)} m³/s from {figure(area_km2)} km² is a runoff of {figure(implied_mm)} mm a year, "
-            "which few rivers have. Check the units of both."
+            f"{figure(flow_m3s)} m³/s from {figure(area_km2)} km² is a runoff of {figure(implied_mm)} mm a "
+            "year, which few rivers have. Check the units of both."
         )
     return area_km2, flow_m3s

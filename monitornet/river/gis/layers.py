@@ -45,7 +45,7 @@ class Records(Protocol):
 
 
 class Layer(Protocol):
-    """`dimensions` holds the kinds of geometry that it has. `notes` are for the user, if the layer is used."""
+    """`dimensions` holds its kinds of geometry. `notes` are for the user, if the layer is used."""
 
     @property
     def name(self) -> str: ...
@@ -291,6 +291,7 @@ def _gdal(dataset: Dataset) -> Iterator[Any]:
         LookupError,
         TypeError,
         OverflowError,
+        UnboundLocalError,  # pyogrio's answer to a coordinate system that is not UTF-8
         shapely.errors.ShapelyError,
     ) as error:
         raise dataset.damaged(str(error)) from error

@@ -30,7 +30,7 @@ Span = tuple[int, float, float]
 
 
 class Model:
-    """Sites joined by the way that the water takes. Sites are numbered so that each comes before those below."""
+    """Sites joined by the way that the water takes. Each is numbered before those below it."""
 
     def __init__(
         self, lines: Flowlines, hydrology: Hydrology, places: Sequence[Place], frame: Frame | None
@@ -77,7 +77,7 @@ class Model:
         return offset_m / length_m if length_m else 1.0
 
     def _totals(self, profile: Profile) -> Floats:
-        """A site has the water that its own flowline gathers down to the next site, so that no head is dry."""
+        """A site has what its own flowline gathers down to the next site, so that no head is dry."""
         return np.array([profile.at(row, self._share(row, end_m)) for (row, _, end_m), *_ in self._spans])
 
     def _local(self, totals: Floats) -> Floats:

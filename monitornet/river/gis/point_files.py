@@ -46,12 +46,13 @@ class Points:
     notes: tuple[str, ...]
 
     def check_distances(self, distances_m: Sequence[float], near: str = "the river") -> list[str]:
-        """Warnings for the points that lie far away. If every point is very far, the coordinates are misread."""
+        """Warnings for the points that lie far away. If all are very far, the coordinates are misread."""
         path, far_m = self.file.path, self.file.far_m
         if min(distances_m) > max(_NOWHERE_NEAR_M, far_m):
             raise InputError(
-                f"{path}: even the nearest point is {figure(min(distances_m) / 1000)} km from {near}. Check that "
-                "x and y are not swapped and that western longitudes are negative, or state the file's `crs`."
+                f"{path}: even the nearest point is {figure(min(distances_m) / 1000)} km from {near}. Check "
+                "that x and y are not swapped and that western longitudes are negative, or state the file's "
+                "`crs`."
             )
         far = sorted(
             ((m, name) for m, name in zip(distances_m, self.names, strict=True) if m > far_m), reverse=True
@@ -102,8 +103,8 @@ def read_points(file: PointsFile, frame: Frame | None) -> Points:
             xy[(np.abs(xy_given) > (360, 90)).any(axis=1)] = np.inf
     elif crs is not None and crs.is_geographic:
         raise InputError(
-            f"{file.path}: the points are in degrees, but the river has no coordinate system. Give them as x and "
-            "y in the river's own coordinates, or list node names."
+            f"{file.path}: the points are in degrees, but the river has no coordinate system. Give them as x "
+            "and y in the river's own coordinates, or list node names."
         )
     misfit = "the coordinates do not fit the coordinate system. Correct them, or state the file's `crs`."
     raise_faults(

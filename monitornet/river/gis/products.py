@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from monitornet.river.options import ColumnMapping
@@ -142,6 +143,7 @@ _PLAIN_NAMES = {
 }
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A column's name without letter case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", name.casefold())

@@ -154,8 +154,8 @@ class Sites:
                 insort(stream.sites_m, _at_reach_end(stream, start_m + part * step_m, shift_m))
         if self._widest_gap_m() > stated_m * (1 + 1e-6):
             self._notes.warnings.append(
-                f"{self._options.max_sites} sites cannot be {figure(stated_m / 1000)} km apart even on the main "
-                "stem alone. Raise river.max_sites or river.spacing_km."
+                f"{self._options.max_sites} sites cannot be {figure(stated_m / 1000)} km apart even on the "
+                "main stem alone. Raise river.max_sites or river.spacing_km."
             )
 
     def _widest_gap_m(self) -> float:
@@ -179,8 +179,9 @@ class Sites:
             )
         if rivers:
             self._notes.warnings.append(
-                f"Not modelled: {counted(len(rivers), 'separate river')}, draining {figure(self._area_km2[rivers].sum())} "
-                f"km² to reach {some(self._lines.source_ids[rivers])}. Choose one with river.outlet, or raise "
+                f"Not modelled: {counted(len(rivers), 'separate river')}, draining "
+                f"{figure(self._area_km2[rivers].sum())} km² to reach "
+                f"{some(self._lines.source_ids[rivers])}. Choose one with river.outlet, or raise "
                 "river.max_sites."
             )
 

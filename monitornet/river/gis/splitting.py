@@ -14,7 +14,7 @@ from monitornet.river.gis.notes import Notes, counted
 
 
 def split(lines: Flowlines, cuts: Mapping[int, Sequence[float]]) -> tuple[Flowlines, Ints, Floats]:
-    """Cut rows at shares of their length. Returns the pieces, the row of each and the share where each starts.
+    """Cut rows at shares of their length. Returns the pieces, their rows and the shares where they start.
 
     The pieces of a row follow one another as it is drawn. They are not linked, and all have its totals.
     """
@@ -38,7 +38,7 @@ def split(lines: Flowlines, cuts: Mapping[int, Sequence[float]]) -> tuple[Flowli
 
 
 def name_pieces(pieces: Flowlines, rows: Ints) -> Flowlines:
-    """Name linked pieces by how far below their line's upper end they start, and keep its figures at its ends."""
+    """Name linked pieces by how far down their line they start, and keep the line's figures at its ends."""
     above_m = np.zeros(len(pieces))
     is_lowest = np.ones(len(pieces), dtype=bool)
     for piece in reversed(pieces.upward):

@@ -21,7 +21,7 @@ def has_topology(quantities: Mapping[str, object]) -> bool:
 
 
 def link_by_ids(lines: Flowlines, texts: Mapping[str, Texts], notes: Notes) -> Flowlines:
-    """Fill in `down` and `split_from`. A reach's stated next reach counts for more than the nodes at its ends."""
+    """Fill in `down` and `split_from`. A stated next reach counts for more than the nodes at the ends."""
     down = np.full(len(lines), OUTLET)
     split_from = np.full(len(lines), -1)
     if "from_node" in texts and "to_node" in texts:
@@ -53,7 +53,7 @@ def link_by_ids(lines: Flowlines, texts: Mapping[str, Texts], notes: Notes) -> F
 
 
 def link_by_nodes(upper: Sequence[object], lower: Sequence[object], main_first: Ints) -> tuple[Ints, Ints]:
-    """`down` and `split_from`. Where several reaches leave a node, the first in `main_first` gets the flow."""
+    """`down` and `split_from`. Of the reaches that leave a node, the first in `main_first` gets the flow."""
     leaving = {upper[row]: row for row in main_first[::-1].tolist() if upper[row] not in ("", lower[row])}
     down = np.array([leaving.get(node, OUTLET) for node in lower], dtype=np.int64)
     main = np.array([leaving.get(node, -1) for node in upper], dtype=np.int64)

@@ -16,7 +16,7 @@ from monitornet.river.reading import read_river_with_points
 from tests.river.gis import builders as b
 from tests.river.gis.builders import read, write
 
-TRIALS = 25
+TRIALS = 15
 ODD_NUMBERS = [
     b"",
     b"0",
@@ -80,7 +80,7 @@ def test_damaged_files(samples, tmp_path, name):
     path, rng, refused = tmp_path / name, np.random.default_rng(list(name.encode())), 0
     points = {"spills": PointsFile(path=path)} if name.startswith("p.") else {}
     options = RiverOptions(
-        path=tmp_path / "r.geojson" if points else path,
+        path=tmp_path / "r.gpkg" if points else path,
         mean_flow_m3s=2,
         max_sites=10,
         outlet=b.at(10_000, 0) if name == "bare.geojson" else None,

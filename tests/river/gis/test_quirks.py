@@ -37,7 +37,7 @@ def test_ids_are_trusted_over_drawing(tmp_path, backward):
 
 @pytest.mark.parametrize(
     "crs",
-    [4326, 4269, 3857, 5070, 2239, "EPSG:26917+5703", "+proj=longlat +ellps=GRS80 +towgs84=0,0,0", 4807],
+    [4326, 4269, 3857, 5070, 2239, "EPSG:26917+5703", 4807],
 )
 def test_lengths_are_true_in_any_coordinate_system(tmp_path, crs):
     frame = b.plain().to_crs(crs)
@@ -47,6 +47,18 @@ def test_lengths_are_true_in_any_coordinate_system(tmp_path, crs):
     to_utm = Transformer.from_crs(river.crs, b.UTM, always_xy=True)
     assert to_utm.transform(outlet.x, outlet.y) == pytest.approx(at(10_000, 0), abs=0.1)
     assert_drawn_downstream(river)
+
+
+def test_a_coordinate_system_with_no_code(tmp_path):
+    path = write(tmp_path / "r.shp", b.plain().to_crs(4326))
+    path.with_suffix(".prj").write_text(
+        'GEOGCS["Own",DATUM["unknown",SPHEROID["GRS80",6378137,298.257222101],TOWGS84[0,0,0,0,0,0,0]],'
+        'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]',
+        encoding="ascii",
+    )
+    river = read(path)
+    assert river.source.length_km == pytest.approx(23, rel=1e-3)
+    assert "6378137" in river.crs
 
 
 def test_a_river_across_the_date_line(tmp_path):
