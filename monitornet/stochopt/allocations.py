@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from monitornet.stochopt.checks import require_count, require_positive
+from monitornet.stochopt.checks import one_for_each, require_count, require_positive
 from monitornet.stochopt.record import Record
 
 # A sample that happens to be constant must not lose its share for ever.
@@ -62,8 +62,6 @@ class Aba(EqualAllocation):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_positive("indifference", self.indifference)
-        for tolerance in self.tolerance if isinstance(self.tolerance, Sequence) else [self.tolerance]:
-            require_positive("tolerance", tolerance)
 
     def share_out(
         self,
@@ -73,11 +71,7 @@ class Aba(EqualAllocation):
         floors: Sequence[float],
         rng: np.random.Generator,
     ) -> list[int]:
-        tolerances = (
-            self.tolerance if isinstance(self.tolerance, Sequence) else [self.tolerance] * len(floors)
-        )
-        if len(tolerances) != len(floors):
-            raise ValueError(f"tolerance has {len(tolerances)} value(s) for {len(floors)} constraint(s)")
+        tolerances = one_for_each("tolerance", self.tolerance, len(floors))
         best = min(range(len(records)), key=scores.__getitem__)
         means, deviations = [r.means for r in records], [r.deviations() for r in records]
         return round_shares(

@@ -1,7 +1,7 @@
 """Checks of the numbers that callers pass, with messages that name the argument."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 
 
@@ -27,3 +27,15 @@ def require_share(name: str, value: float) -> None:
 def require_choice(name: str, value: object, choices: Collection[object]) -> None:
     if value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+def one_for_each(
+    name: str, value: float | Iterable[float], constraints: int, *, or_zero: bool = False
+) -> list[float]:
+    """A positive setting that is given once for all constraints, or once for each."""
+    values = list(value) if isinstance(value, Iterable) else [value] * constraints
+    if len(values) != constraints:
+        raise ValueError(f"{name} has {len(values)} value(s) for {constraints} constraint(s)")
+    for each in values:
+        require_positive(name, each, or_zero=or_zero)
+    return values

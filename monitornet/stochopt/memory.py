@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from monitornet.stochopt.checks import require_count, require_positive, require_share
+from monitornet.stochopt.checks import one_for_each, require_count, require_positive, require_share
 from monitornet.stochopt.lazy_min import LazyMin
 from monitornet.stochopt.penalties import Charges
 from monitornet.stochopt.record import Record
@@ -131,11 +131,7 @@ class FunctionPenalty(AdaptivePenalty):
     growing_batches: bool = True
 
     def start(self, constraints: int) -> Charges:
-        margins = list(self.margin) if isinstance(self.margin, Sequence) else [self.margin] * constraints
-        if len(margins) != constraints:
-            raise ValueError(f"margin has {len(margins)} value(s) for {constraints} constraint(s)")
-        for margin in margins:
-            require_positive("margin", margin)
+        margins = one_for_each("margin", self.margin, constraints)
         charges = _MemoryCharges(constraints, self.initial, self.early, self.late, self.early_visits, margins)
         charges.growing_batches = self.growing_batches
         return charges

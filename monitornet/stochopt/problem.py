@@ -12,6 +12,7 @@ from monitornet.stochopt.checks import require_positive
 from monitornet.stochopt.spaces import Space
 
 RELATIVE_TOLERANCE = 1e-9
+Gradient = Callable[[Any, np.random.Generator], ArrayLike]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +54,8 @@ class Problem:
     """Minimise the mean of `observe(solution, rng)`.
 
     With constraints, `observe` returns the objective and then one measure for each of them. It must take
-    all its randomness from `rng`.
+    all its randomness from `rng`. On a `Box`, `gradient(solution, rng)` may give an unbiased gradient: a
+    vector, or under constraints a row for the objective and for each measure.
     """
 
     space: Space[Any]
@@ -61,6 +63,7 @@ class Problem:
     constraints: Sequence[Constraint] = ()
     _: KW_ONLY
     maximise: bool = False
+    gradient: Gradient | None = None
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,8 @@ class BatchProblem:
     """A `Problem` whose simulator makes many observations in one call.
 
     `observe(solutions, counts, rng)` returns a row for each observation: `counts[0]` rows for the first
-    solution, then those of the second, and so on. Every count is at least 1.
+    solution, then those of the second, and so on. Every count is at least 1. For common random numbers
+    to work, it should draw the same variates in the same order whatever the solution.
     """
 
     space: Space[Any]
@@ -76,6 +80,7 @@ class BatchProblem:
     constraints: Sequence[Constraint] = ()
     _: KW_ONLY
     maximise: bool = False
+    gradient: Gradient | None = None
 
 
 class SharedEstimates(NamedTuple):

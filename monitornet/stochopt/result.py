@@ -45,7 +45,7 @@ class Result:
     `best` is the solver's answer. Its means may miss a constraint narrowly: a solution that lies on the
     boundary does so half the time. `best_feasible` is the best solution whose means meet every constraint.
     Where there is none it is None, and `best` is the one that came closest. `history` has a step for each
-    change of the answer.
+    change of the answer, thinned after the first 10,000.
     """
 
     best: Estimate

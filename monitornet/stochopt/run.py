@@ -8,8 +8,10 @@ import numpy as np
 
 from monitornet.stochopt.arrays import Floats
 from monitornet.stochopt.checks import require_count
-from monitornet.stochopt.problem import AnyProblem, BatchProblem, SharedProblem
+from monitornet.stochopt.problem import AnyProblem, BatchProblem, Problem, SharedProblem
 from monitornet.stochopt.result import Estimate, Result, Step, StopReason
+
+FULL_HISTORY = 10_000  # steps; beyond it, they are kept a thousandth of the run apart
 
 Seed = int | Sequence[int] | np.random.Generator
 
@@ -45,10 +47,11 @@ class Run:
         self.floors = [constraint.floor for constraint in problem.constraints]
         self.spent = 0
         self.iteration = 0
-        self._iterations = iterations
+        self.most_iterations = iterations
         self._stop = stop
         self._stopped_by: StopReason | None = None
         self._history: list[Step] = []
+        self._samples = 0
 
         entropy = seed.integers(2**63, size=2).tolist() if isinstance(seed, np.random.Generator) else seed
         decisions, noise, common, self._scoring = np.random.SeedSequence(entropy).spawn(4)
@@ -71,11 +74,11 @@ class Run:
             raise RuntimeError(f"the solver asked for {observations} observations with {self.remaining} left")
         self.spent += observations
 
-    def stream(self, replication: int | None = None) -> np.random.Generator:
+    def stream(self, replication: int | None = None, sample: int = 0) -> np.random.Generator:
         """The simulator's generator: rewound to the start of a numbered replication, or else running on."""
         if replication is None:
             return self._noise
-        self._common_state["state"]["counter"][3] = replication
+        self._common_state["state"]["counter"][2:] = sample, replication
         self._common.bit_generator.state = self._common_state
         return self._common
 
@@ -100,12 +103,30 @@ class Run:
             )
         return self._checked(rows, solutions, counts)
 
+    def new_sample(self) -> int:
+        """The number of a sample that is independent of all earlier ones."""
+        self._samples += 1
+        return self._samples
+
+    def sample(self, solution: Any, count: int, number: int) -> Floats:
+        """`count` rows from a numbered sample, whose random numbers are the same for every solution."""
+        self.spend(count)
+        problem = self.problem
+        if isinstance(problem, Problem):
+            rows = self.as_rows(
+                [problem.observe(solution, self.stream(i, number)) for i in range(count)], count
+            )
+        else:
+            rows = self._draw([solution], [count], self.stream(0, number))
+        return self._checked(rows, [solution], [count])
+
     def _checked(self, rows: Floats, solutions: Sequence[Any], counts: Sequence[int]) -> Floats:
         if not np.isfinite(rows).all():
             row = int(np.argmin(np.isfinite(rows).all(axis=1)))
             culprit = solutions[int(np.searchsorted(np.cumsum(counts), row, side="right"))]
             raise ValueError(f"observe gave {rows[row].tolist()} at {culprit!r}: every value must be finite")
-        return np.multiply(rows, self.signs, dtype=np.float64)
+        oriented: Floats = rows * self.signs
+        return oriented
 
     def _draw(self, solutions: Sequence[Any], counts: Sequence[int], rng: np.random.Generator) -> Floats:
         problem = self.problem
@@ -139,10 +160,12 @@ class Run:
         self.iteration += 1
         step = Step(self.iteration, self.spent, solution, score, focused)
         if not self._history or self._history[-1].solution is not solution:
+            if len(self._history) > FULL_HISTORY and self.spent < 1.001 * self._history[-2].observations:
+                self._history.pop()
             self._history.append(step)
         if self._stop is not None and self._stop(step):
             self._stopped_by = "stop rule"
-        elif self.iteration == self._iterations:
+        elif self.iteration == self.most_iterations:
             self._stopped_by = "iterations"
 
     def estimate(
@@ -157,7 +180,10 @@ class Run:
         """An estimate from fresh observations, charged to the budget. No search draws on their stream."""
         self.spend(count)
         drawn = self._draw([solution], [count], np.random.default_rng(self._scoring.spawn(1)[0]))
-        rows = self._checked(drawn, [solution], [count])
+        return self.summarise(solution, self._checked(drawn, [solution], [count]))
+
+    def summarise(self, solution: Any, rows: Floats) -> Estimate:
+        count = len(rows)
         errors = rows.std(axis=0, ddof=1) / math.sqrt(count) if count > 1 else np.full(rows.shape[1], np.nan)
         return self.estimate(solution, rows.mean(axis=0).tolist(), errors.tolist(), count)
 

@@ -4,11 +4,13 @@ import warnings
 from collections.abc import Callable
 from typing import Any, Protocol
 
+from monitornet.stochopt.asdp import Asdp
 from monitornet.stochopt.checks import require_count
 from monitornet.stochopt.partitions import NestedPartitions
 from monitornet.stochopt.problem import AnyProblem, BatchProblem, Problem
 from monitornet.stochopt.result import Estimate, FeasibilityWarning, Result, Step
 from monitornet.stochopt.run import Run, Seed
+from monitornet.stochopt.spaces import Box
 
 CLEAR_MISS_ERRORS = 3.0
 
@@ -45,7 +47,7 @@ def optimise(
         common_random_numbers=common_random_numbers,
     )
     if solver is None:
-        solver = NestedPartitions()
+        solver = Asdp() if isinstance(problem.space, Box) else NestedPartitions()
     result = solver.search(run)
     if warn and (doubt := _feasibility_doubt(problem, result)):
         warnings.warn(doubt, FeasibilityWarning, stacklevel=2)

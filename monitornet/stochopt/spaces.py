@@ -198,6 +198,12 @@ class Box:
         return point
 
 
+def require_box(space: object, solver: str) -> Box:
+    if not isinstance(space, Box):
+        raise TypeError(f"{solver} searches a Box of real numbers, not a {type(space).__name__}")
+    return space
+
+
 def _bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
     low, high = np.array(lower, dtype=float, ndmin=1), np.array(upper, dtype=float, ndmin=1)
     if low.ndim != 1 or low.shape != high.shape or not low.size:
