@@ -60,9 +60,11 @@ class ScoredNetwork:
 class DesignContent:
     """A report on `network`: the recommended one, or the one given to `evaluate`.
 
-    `found` has each method's network. `best` is set by `evaluate` alone: the best of `found`, which has as
-    many sensors as `network`. `analysis` and `trade_offs` come from the design runs. `sample_run` is the first
-    run of either stream, which keeps whole curves.
+    `found` has each method's network. `analysis` and `trade_offs` come from the design runs. `sample_run` is
+    the first run of either stream, which keeps whole curves. `true_gap` is that of `network`.
+
+    `evaluate` alone sets `best`, the best of `found`, which has as many sensors as `network`. It lifts the
+    budget to find it, and gives the scenario's own problem as `stated`.
     """
 
     background: Background
@@ -76,6 +78,16 @@ class DesignContent:
     declined: tuple[Declined, ...] = ()
     true_gap: TrueGap | None = None
     best: ScoredNetwork | None = None
+    stated: Problem | None = None
+
+    @property
+    def stated_problem(self) -> Problem:
+        return self.stated or self.background.problem
+
+    @property
+    def install_order(self) -> tuple[str, ...]:
+        """The network's sites in the order by which every output numbers them."""
+        return tuple(step.site for step in self.analysis.installation if step.site is not None)
 
 
 @dataclass(frozen=True)
@@ -98,7 +110,7 @@ class MethodSummary:
 
 @dataclass(frozen=True)
 class PairedMethods:
-    """The first method's validation figures minus the second's. `differences` is keyed by field of `Measures`."""
+    """The first method's validation figures minus the second's, by field of `Measures`."""
 
     first: str
     second: str

@@ -86,3 +86,7 @@ def listed(items: Sequence[str], most: int = 12) -> str:
     if len(items) > most:
         return f"{', '.join(items[:most])} and {len(items) - most:,} more"
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def length(metres: float) -> str:
+    return f"{number(metres)} m" if metres < 1000 else f"{number(metres / 1000, int(metres < 100_000))} km"

@@ -1,0 +1,174 @@
+"""The top of the report: the answer in plain words."""
+
+from dataclasses import dataclass
+
+from monitornet.detection.measures import Measures
+from monitornet.placement.problem import Problem
+from monitornet.report import goals
+from monitornet.report.blocks import KeyFigure
+from monitornet.report.content import DesignContent
+from monitornet.report.coverage import cover, is_blind
+from monitornet.report.optimality import judge_optimality
+from monitornet.report.places import Places
+from monitornet.report.wording import amount, counted, duration, length, listed, percent, required_percent
+
+_VERDICTS = {"met": "Met", "missed": "Missed", "too close to call": "Too close to call"}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Each list holds sentences. `shortfalls` are the requirements and rules that the network fails."""
+
+    lead: str
+    figures: list[KeyFigure]
+    shortfalls: list[str]
+    certainty: list[str]
+    better_verdict: str
+    better: list[str]
+    blind_spots: str
+
+
+def answer(content: DesignContent) -> Answer:
+    verdict, reasons = judge_optimality(content)
+    return Answer(
+        lead=_lead(content),
+        figures=_key_figures(content),
+        shortfalls=_shortfalls(content),
+        certainty=_certainty(content.background.problem, content.network.validation),
+        better_verdict=verdict,
+        better=reasons,
+        blind_spots=_blind_spots(content),
+    )
+
+
+def _lead(content: DesignContent) -> str:
+    sites, measures = content.install_order, content.network.validation
+    where = f" at {listed(sites)}" if len(sites) <= 7 else " at the sites listed below"
+    if content.network.placement is None:
+        subject = f"The network of {counted(len(sites), 'sensor')}{where} catches"
+    elif content.background.problem.unmet(content.network.design):
+        subject = (
+            "No network was found that meets the requirements. The closest has "
+            f"{counted(len(sites), 'sensor')},{where}, and catches"
+        )
+    else:
+        subject = (
+            f"Place {counted(len(sites), 'sensor')}{where}. {'They catch' if sites[1:] else 'It catches'}"
+        )
+    if measures.mean_detection_min is None:
+        return f"{subject} none of the simulated spills."
+    return (
+        f"{subject} {percent(measures.reliability)} of the simulated spills, on average "
+        f"{duration(measures.mean_detection_min)} after the spill begins."
+    )
+
+
+def _key_figures(content: DesignContent) -> list[KeyFigure]:
+    problem, network = content.background.problem, content.network
+    figures = []
+    for measure in goals.measures_in_use(problem):
+        likely = measure.say_range(measure.interval(network.validation))
+        value, missed = measure.value(network.validation), measure.verdict(network.validation) == "missed"
+        detail = f"Likely {likely}" if likely else ""
+        if value is None and measure.field == "warned_share":
+            detail = "No simulated spill reaches one"
+        figures.append(KeyFigure(measure.label, measure.say(value), detail, missed))
+    for measure in goals.measures_in_use(problem):
+        if verdict := measure.verdict(network.validation):
+            detail = f"{measure.label}: {measure.requirement}"
+            figures.append(KeyFigure("Requirement", _VERDICTS[verdict], detail, verdict == "missed"))
+    if goals.has_costs(stated := content.stated_problem):
+        cost, budget = stated.cost(network.sites), stated.sensors.budget
+        detail = "" if budget is None else f"of a budget of {amount(budget)}"
+        figures.append(KeyFigure("Cost", amount(cost), detail, cost > stated.rules.spendable))
+    return figures
+
+
+def _shortfalls(content: DesignContent) -> list[str]:
+    problem, network = content.background.problem, content.network
+    unmet = [f"On the design runs: {sentence}" for sentence in problem.unmet(network.design)]
+    return [*unmet, *content.stated_problem.broken_rules(network.sites)]
+
+
+def _certainty(problem: Problem, measures: Measures) -> list[str]:
+    sentences = [
+        f"The figures come from {counted(measures.spills, 'simulated spill')} in "
+        f"{counted(measures.runs, 'fresh run')}, which played no part in choosing the sites."
+    ]
+    if measures.mean_detection_ci is None:
+        sentences.append("That is too little to give a range for the time: simulate more validation runs.")
+    else:
+        sentences.append("The likely ranges are 95% confidence intervals.")
+    for measure in goals.measures_in_use(problem):
+        if verdict := measure.verdict(measures):
+            subject = f"The requirement ({measure.label.lower()}: {measure.requirement})"
+            sentences.append(
+                {
+                    "met": f"{subject} holds across the whole range.",
+                    "missed": f"{subject} fails across the whole range.",
+                    "too close to call": f"{subject} lies inside the range, so it may just fail in practice.",
+                }[verdict]
+            )
+    sensors = problem.sensors
+    if sensors.confidence is not None:
+        sentences.append(
+            f"With {required_percent(sensors.confidence)} confidence, at least "
+            f"{percent(measures.reliability_bound)} of spills are caught."
+        )
+    if sensors.down_probability:
+        chance = required_percent(sensors.down_probability)
+        sentences.append(f"The figures allow for each sensor being down {chance} of the time.")
+    if sensors.response_delay_min:
+        sentences.append(f"The times include {duration(sensors.response_delay_min)} to raise the alarm.")
+    sentences.append("The ranges cover the luck of rain and spills, not errors in the model of the river.")
+    return sentences
+
+
+def _blind_spots(content: DesignContent) -> str:
+    background = content.background
+    coverage = cover(
+        content.validation_table, content.network.sites, background.problem.sensors.down_probability
+    )
+    places = Places(background)
+    blind = [places.title(name) for name, figures in coverage.at.items() if is_blind(figures)]
+    reaches = [
+        reach
+        for reach in background.river.reaches
+        if reach.upstream in coverage.below and is_blind(coverage.below[reach.upstream])
+    ]
+    stretch = (
+        f"{counted(len(reaches), 'reach', 'reaches')} ({length(sum(reach.length_m for reach in reaches))})"
+    )
+    if not blind:
+        sites = "At every spill site, at least half of the spills are caught."
+        return f"{sites} Most would be missed along {stretch} just below a sensor." if reaches else sites
+    along = f", and along {stretch}" if reaches else ""
+    return (
+        f"Most spills are missed at {len(blind):,} of the {counted(len(coverage.at), 'spill site')}{along}. "
+        f"{'These sites are' if blind[1:] else 'That site is'} {listed(blind, 6)}."
+    )
+
+
+def one_more_sensor(content: DesignContent) -> str:
+    """The best network found with one sensor more, against the best of this size."""
+    count, problem = len(content.network.sites), content.background.problem
+    points = {len(point.sites): point for point in content.trade_offs.by_count} if content.trade_offs else {}
+    if count not in points or count + 1 not in points:
+        return ""
+    now, more = points[count], points[count + 1]
+    changes = [
+        ("the average time", duration(now.mean_detection_min), duration(more.mean_detection_min)),
+        ("the share caught", percent(now.reliability), percent(more.reliability)),
+    ]
+    if measure := goals.further_objective(problem):
+        changes.insert(0, (f"“{measure.label}”", measure.say(now.objective), measure.say(more.objective)))
+    effects = [
+        f"{what} stays at {before}" if before == after else f"{what} goes from {before} to {after}"
+        for what, before, after in changes
+    ]
+    sentence = f"With {count + 1} well-placed sensors instead of {count}, {listed(effects)}."
+    if moved := len(set(now.sites) - set(more.sites)):
+        sentence += f" That means moving {moved} of the {count}."
+    if not more.feasible:
+        return f"{sentence} It still falls short of the requirements."
+    return sentence if now.feasible else f"{sentence} It then meets the requirements."

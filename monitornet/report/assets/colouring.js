@@ -1,0 +1,56 @@
+// Colours the map's reaches and sites by how soon their spills are caught.
+class Colouring {
+  static ROUND_MINUTES = [
+    ...[1, 2, 5, 10, 15, 30, 60],
+    ...[2, 3, 6, 12, 18, 24, 36, 48].map((hours) => hours * 60),
+    ...[3, 4, 5, 7, 10, 14, 21, 30, 60, 90, 180, 365].map((days) => days * 1440),
+  ];
+
+  // The classes suit the first network and then stay, so that a change of colour means a change of time.
+  constructor(map, scorer, rules, first) {
+    Object.assign(this, { map, scorer, rules });
+    this.reaches = [...map.svg.querySelectorAll(".reaches path")];
+    this.sites = map.river.x.map((x, node) => {
+      return RiverMap.element("path", { d: `M${x} ${map.river.y[node]}h0.01` }, map.svg.querySelector(".sites"));
+    });
+    this.halo = RiverMap.element("path", {}, map.svg.querySelector(".halos"));
+    this.allowed = new Set(rules.allowed);
+    const times = map.river.x.map((_, node) => first.at(node).minutes).filter((minutes) => minutes !== null);
+    this.edges = Colouring.classEdges(times.sort((a, b) => a - b));
+    const say = wording.duration;
+    document.querySelectorAll("[data-time-class]").forEach((label, n) => {
+      label.textContent = n < this.edges.length ? `up to ${say(this.edges[n])}` : `over ${say(this.edges[n - 1])}`;
+    });
+  }
+
+  static classEdges(ascending) {
+    const round = Colouring.ROUND_MINUTES;
+    let step = -1;
+    return [0.2, 0.45, 0.7, 0.9].map((share, n) => {
+      const minutes = Math.max(ascending[Math.floor(share * ascending.length)] ?? 60, 1);
+      const distances = round.map((edge) => Math.abs(Math.log(edge / minutes)));
+      step = Math.min(Math.max(distances.indexOf(Math.min(...distances)), step + 1), round.length - 4 + n);
+      return round[step];
+    });
+  }
+
+  classOf(score, node) {
+    if (!this.scorer.spillsAt(node)) return "no-spills";
+    const { share, minutes } = score.at(node);
+    if (share < this.rules.blindBelow - 1e-9) return "blind";
+    return `time-${this.edges.filter((edge) => minutes > edge + 1e-6).length}`;
+  }
+
+  paint(atNodes, belowNodes) {
+    const set = (element, name) => element.getAttribute("class") === name || element.setAttribute("class", name);
+    this.sites.forEach((dot, node) => set(dot, this.classOf(atNodes, node) + (this.allowed.has(node) ? "" : " barred")));
+    const { upstream, outlets, x, y } = this.map.river;
+    const patchy = (score, node) => score.at(node).share < this.rules.patchyBelow - 1e-9;
+    this.reaches.forEach((reach, n) => set(reach, this.classOf(belowNodes, upstream[n])));
+    const halos = [
+      ...this.reaches.filter((_, n) => patchy(belowNodes, upstream[n])).map((reach) => reach.getAttribute("d")),
+      ...outlets.filter((node) => patchy(atNodes, node)).map((node) => `M${x[node]} ${y[node]}h0.01`),
+    ];
+    this.halo.setAttribute("d", halos.join(""));
+  }
+}

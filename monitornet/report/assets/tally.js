@@ -1,0 +1,18 @@
+// A map of how often each site is chosen.
+(() => {
+  const [river, tally] = ["map-data", "tally-data"].map((id) => JSON.parse(document.getElementById(id).textContent));
+  const counts = new Map(tally.counts);
+  const map = new RiverMap(document.querySelector(".map"), river, {
+    describe: (node) => [
+      river.labels[node] ? `${river.names[node]} (${river.labels[node]})` : river.names[node],
+      `Chosen in ${counts.get(node) ?? 0} of ${wording.counted(tally.of, tally.noun)}`,
+    ],
+  });
+  // The most chosen go last, and so on top. Only they have room for a number.
+  for (const [node, count] of [...counts].reverse()) {
+    const share = count / tally.of;
+    const often = share >= 0.5;
+    const marker = map.marker("sensors", node, "circle", { r: often ? 7 + 8 * share : 3 + 10 * share }, often ? String(count) : "");
+    marker.classList.toggle("seldom", !often);
+  }
+})();

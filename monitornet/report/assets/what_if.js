@@ -1,0 +1,155 @@
+// The what-if panel: a set of sensors that the reader changes, and all that follows from it.
+class WhatIf {
+  constructor(panel, river, data, validation, design) {
+    Object.assign(this, { panel, river, data, validation, design });
+    this.allowed = new Set(data.allowed);
+    this.first = validation.score(data.start);
+    this.map = new RiverMap(document.querySelector(".map"), river, {
+      describe: (node) => this.describe(node),
+      choose: (node) => this.toggle(node),
+    });
+    this.colouring = new Colouring(this.map, validation, data, validation.score(data.start, true));
+    this.drawMethods();
+    this.listen();
+    this.show(data.start);
+  }
+
+  part(name) {
+    return this.panel.querySelector(`[data-part="${name}"]`);
+  }
+
+  title(node) {
+    const [name, label] = [this.river.names[node], this.river.labels[node]];
+    return label ? `${name} (${label})` : name;
+  }
+
+  describe(node) {
+    const { share, minutes } = this.score.at(node);
+    const after = minutes === null ? "" : `, after ${wording.duration(minutes)}`;
+    return [
+      this.title(node),
+      this.validation.spillsAt(node) ? `Spills here: ${wording.percent(share)} caught${after}` : "No spills here",
+      ...(this.river.protected.includes(node) ? ["A protected place"] : []),
+      ...(this.allowed.has(node) ? [] : ["The rules allow no sensor here"]),
+      this.sites.includes(node) ? "Click to remove the sensor" : "Click to add a sensor",
+    ];
+  }
+
+  drawMethods() {
+    const boxes = [...document.querySelectorAll("[data-method]")];
+    const draw = () => {
+      this.map.clear("others");
+      for (const box of boxes.filter(({ checked }) => checked)) {
+        const { sites, shape, colour } = this.data.others[box.dataset.method];
+        for (const node of sites) this.map.marker("others", node, "path", { d: shape, style: `--colour:${colour}` });
+      }
+    };
+    boxes.forEach((box) => box.addEventListener("change", draw));
+    draw();
+  }
+
+  listen() {
+    const { panel, river, data } = this;
+    this.part("reset").addEventListener("click", () => this.show(data.start));
+    for (const button of panel.querySelectorAll("[data-try]")) {
+      button.addEventListener("click", () => this.show(data.others[button.dataset.try].sites));
+    }
+    this.part("copy").addEventListener("click", async () => {
+      const copied = await commands.copy(this.part("command"));
+      this.part("copied").textContent = copied ? "Copied." : "The command is selected: copy it by hand.";
+    });
+    const input = this.part("name");
+    input.list.append(...river.names.map((name, node) => new Option(river.labels[node], name)));
+    input.addEventListener("input", () => input.setCustomValidity(""));
+    input.form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      const node = river.names.indexOf(river.names.includes(input.value) ? input.value : input.value.trim());
+      input.setCustomValidity(node < 0 ? "No site has this name." : "");
+      if (!input.reportValidity()) return;
+      if (!this.sites.includes(node)) this.toggle(node);
+      input.value = "";
+    });
+  }
+
+  toggle(node) {
+    this.show(this.sites.includes(node) ? this.sites.filter((site) => site !== node) : [...this.sites, node]);
+  }
+
+  show(sites) {
+    const { start, scenarioArguments } = this.data;
+    this.sites = sites;
+    this.score = this.validation.score(sites);
+    this.changed = sites.length !== start.length || sites.some((node) => !start.includes(node));
+    this.panel.classList.toggle("changed", this.changed);
+    document.getElementById("changed").hidden = !this.changed;
+    this.colouring.paint(this.score, this.validation.score(sites, true));
+    this.showSensors();
+    this.showFigures();
+    this.part("faults").textContent = this.brokenRules().join(" ");
+    const names = sites.map((node) => this.river.names[node]);
+    this.part("command").textContent = sites.length ? commands.evaluate(scenarioArguments, names) : "";
+    this.part("copy").disabled = this.part("command").hidden = sites.length === 0;
+    this.part("copied").textContent = "";
+  }
+
+  showSensors() {
+    this.map.clear("sensors");
+    const chips = this.sites.map((node, position) => {
+      const number = this.data.start.indexOf(node) + 1;
+      this.map.marker("sensors", node, "circle", { r: 11 }, String(number || "+")).classList.toggle("added", !number);
+      const button = Object.assign(document.createElement("button"), { textContent: this.river.names[node] });
+      button.setAttribute("aria-label", `Remove the sensor at ${this.title(node)}`);
+      button.addEventListener("click", () => {
+        this.toggle(node);
+        (this.part("chips").querySelectorAll("button")[position] ?? this.part("reset")).focus();
+      });
+      const item = document.createElement("li");
+      item.append(button);
+      return item;
+    });
+    this.part("chips").replaceChildren(...chips);
+    this.part("sites").textContent = this.sites.map((node) => this.river.names[node]).join(", ");
+  }
+
+  showFigures() {
+    const { limits, tolerance } = this.data;
+    for (const card of this.panel.querySelectorAll("[data-measure]")) {
+      const { measure, kind, requirement } = card.dataset;
+      const [value, before, limit] = [this.score.measures[measure], this.first.measures[measure], limits[measure]];
+      const say = kind === "time" ? wording.duration : wording.percent;
+      const fails = limit && value !== null && (kind === "time" ? value > limit * (1 + tolerance) : value < limit - tolerance);
+      card.dataset.value = value ?? "";
+      card.classList.toggle("alert", Boolean(fails));
+      card.querySelector(".value").textContent = say(value);
+      const remarks = [this.changed && `was ${say(before)}`, fails && `must be ${requirement}`];
+      card.querySelector(".remark").textContent = remarks.filter(Boolean).join("; ");
+    }
+    const cost = this.data.costs ? `, costing ${wording.amount(this.cost())}` : "";
+    this.part("size").textContent = wording.counted(this.sites.length, "sensor") + cost;
+    if (!this.design) return;
+    const { mean_detection_min: minutes, reliability } = this.design.score(this.sites).measures;
+    this.part("design").textContent = `${wording.duration(minutes)} and ${wording.percent(reliability)}`;
+  }
+
+  cost() {
+    return this.sites.reduce((sum, node) => sum + this.data.costs[node], 0);
+  }
+
+  brokenRules() {
+    const { fixed, budget } = this.data;
+    const { names } = this.river;
+    return [
+      ...this.sites.filter((node) => !this.allowed.has(node)).map((node) => `No sensor is allowed at ${names[node]}.`),
+      ...fixed.filter((node) => !this.sites.includes(node)).map((node) => `${names[node]} must have a sensor.`),
+      ...(budget !== null && this.cost() > budget * (1 + 1e-12) ? [`Over the budget of ${wording.amount(budget)}.`] : []),
+    ];
+  }
+}
+
+(async () => {
+  const [river, data] = ["map-data", "what-if-data"].map((id) => JSON.parse(document.getElementById(id).textContent));
+  const scorers = await Promise.all([data.validation, data.design].map((terms) => terms && Scorer.load(terms, data)));
+  const panel = document.querySelector(".what-if");
+  new WhatIf(panel, river, data, ...scorers);
+  panel.removeAttribute("aria-busy");
+})();

@@ -1,0 +1,216 @@
+"""The charts of the report on one network. Each is None when there is nothing to draw."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitornet.arrays import Floats
+from monitornet.detection.breakdown import detection_times
+from monitornet.detection.curves import RunCurves
+from monitornet.placement.tradeoffs import TradeOff
+from monitornet.report import goals, plotting
+from monitornet.report.content import DesignContent, ScoredNetwork
+from monitornet.report.design_tables import network_name
+from monitornet.report.goals import Measure
+from monitornet.report.optimality import proven_network
+from monitornet.report.places import Places
+from monitornet.report.plotting import Figure, Trace
+from monitornet.report.wording import amount, counted, duration, percent
+
+_MOST_POINTS = 400
+_MOST_CURVES = 6
+_SHORT_MARKER = {"symbol": "x-thin", "size": 9, "line": {"width": 2.5, "color": plotting.COLOURS[1]}}
+_GUIDE_LINE = {"color": "#526170", "width": 1.2, "dash": "dot"}
+
+
+@dataclass(frozen=True)
+class Plume:
+    figure: Figure
+    caption: str
+
+
+def trade_off_chart(
+    content: DesignContent, points: Sequence[TradeOff], measure: Measure, *, by_count: bool
+) -> Figure | None:
+    values = [p.mean_detection_min if measure.field == "mean_detection_min" else p.objective for p in points]
+    if all(value is None for value in values):
+        return None
+    y_axis, unit = measure.axis(values)
+    y = [None if value is None else value / unit for value in values]
+    x = [len(point.sites) if by_count else 100 * point.min_reliability for point in points]
+    hover = [
+        f"{counted(len(point.sites), 'sensor')}: {measure.say(value)}, {percent(point.reliability)} caught"
+        for point, value in zip(points, values, strict=True)
+    ]
+    traces = []
+    for name, feasible in (("Best found", True), ("Falls short", False)):
+        kept = [value if point.feasible == feasible else None for point, value in zip(points, y, strict=True)]
+        if any(value is not None for value in kept):
+            trace = plotting.series(0, name, x, kept, hover)
+            traces.append(trace if feasible else trace | {"mode": "markers", "marker": _SHORT_MARKER})
+    network = content.network
+    if (own := measure.value(network.design)) is not None:
+        at = len(network.sites) if by_count else 100 * content.background.problem.sensors.min_reliability
+        traces.append(plotting.highlight("This network", at, own / unit))
+    x_axis = (
+        plotting.count_axis("Number of sensors", [len(point.sites) for point in points])
+        if by_count
+        else plotting.axis("Share of spills that must be caught", ticksuffix="%")
+    )
+    return plotting.figure(traces, x_axis, y_axis)
+
+
+def progress_chart(content: DesignContent) -> Figure | None:
+    problem = content.background.problem
+    searches = [(i, f) for i, f in enumerate(content.found) if f.placement and f.placement.progress]
+    values = [step.objective for _, f in searches if f.placement for step in f.placement.progress]
+    if all(value is None for value in values):
+        return None
+    measure = goals.objective_measure(problem)
+    y_axis, unit = measure.axis(values) if measure else (plotting.axis(problem.objective_label), 1.0)
+    traces = [_progress_trace(content, index, found, unit) for index, found in searches]
+    shapes = []
+    if (proven := proven_network(content)) and (best := problem.objective(proven.design, proven.sites)):
+        shapes.append(_level("Proven best", best / unit))
+    x_axis = plotting.axis("Seconds of search", type="log", dtick="D2", tickformat="~g", tickangle=0)
+    return plotting.figure(traces, x_axis, y_axis | {"rangemode": "normal"}, shapes=shapes, showlegend=True)
+
+
+def _progress_trace(content: DesignContent, index: int, found: ScoredNetwork, unit: float) -> Trace:
+    every = found.placement.progress if found.placement else ()
+    steps = [
+        step
+        for n, step in enumerate(every)
+        if n in (0, len(every) - 1)
+        or (step.objective, step.feasible) != (every[n - 1].objective, every[n - 1].feasible)
+    ]
+    steps = [steps[n] for n in _spread_out(len(steps))]
+    trace = plotting.series(
+        index,
+        network_name(found),
+        [max(step.seconds, 0.001) for step in steps],
+        [None if step.objective is None else step.objective / unit for step in steps],
+        [
+            f"{network_name(found)}: {goals.say_objective(content.background.problem, step.objective)}, "
+            f"{percent(step.reliability)} caught, on {counted(step.runs, 'run')}"
+            for step in steps
+        ],
+        steps=True,
+    )
+    return plotting.hollow_unless(trace, [step.feasible for step in steps])
+
+
+def _level(name: str, y: float) -> dict[str, object]:
+    """A named line across the whole chart."""
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": _GUIDE_LINE}
+    return line | {"name": plotting.label(name), "showlegend": True, "layer": "below"}
+
+
+def _spread_out(count: int) -> list[int]:
+    """Evenly spaced indices that include both ends."""
+    return sorted(set(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int).tolist()))
+
+
+def _caught_by(content: DesignContent, network: ScoredNetwork) -> tuple[Floats, Floats]:
+    down_probability = content.background.problem.sensors.down_probability
+    minutes, shares = detection_times(content.validation_table, network.sites, down_probability)
+    return minutes, np.cumsum(shares)
+
+
+def spread_caption(content: DesignContent) -> str:
+    minutes, caught = _caught_by(content, content.network)
+    if len(minutes) == 0:
+        return "No spill is caught."
+    half, most = minutes[np.searchsorted(caught, caught[-1] * np.array([0.5, 0.9]) - 1e-12)]
+    return (
+        f"Of the spills that are caught, half are caught within {duration(half)} and nine in ten within "
+        f"{duration(most)}. The slowest took {duration(minutes[-1])}."
+    )
+
+
+def spread_chart(content: DesignContent) -> Figure | None:
+    networks = {"This network": content.network} | ({"Best found": content.best} if content.best else {})
+    curves = {
+        name: curve for name, network in networks.items() if len((curve := _caught_by(content, network))[0])
+    }
+    if not curves:
+        return None
+    last_min = max(minutes[-1] for minutes, _ in curves.values())
+    x_axis, unit = plotting.time_axis("Time since the spill", [last_min / 2])
+    traces = []
+    for index, (name, (minutes, caught)) in enumerate(curves.items()):
+        times = np.union1d(np.linspace(0, last_min, _MOST_POINTS), minutes[_spread_out(len(minutes))])
+        shares = np.concatenate([[0], caught])[np.searchsorted(minutes, times, side="right")]
+        hover = [
+            f"{percent(share)} within {duration(time)}" for time, share in zip(times, shares, strict=True)
+        ]
+        traces.append(
+            plotting.series(index, name, times / unit, 100 * shares, hover, mode="lines", steps=True)
+        )
+    y_axis = plotting.axis("Spills caught by then", ticksuffix="%", range=[0, 102])
+    return plotting.figure(traces, x_axis, y_axis, hovermode="x")
+
+
+def plume_chart(content: DesignContent) -> Plume | None:
+    """Of the spills whose whole curves were kept, the one that the most sensors detect."""
+    run, background = content.sample_run, content.background
+    if run is None:
+        return None
+    index, thresholds = background.river.node_index, background.problem.thresholds_mg_l
+    nodes = {site: index[site] for site in content.install_order}
+
+    def merit(spill: int) -> tuple[int, int]:
+        curves = _curves_at(run, spill, nodes)
+        return sum(mg_l.max() >= thresholds[nodes[site]] for site, (_, mg_l) in curves.items()), len(curves)
+
+    spill = max(np.unique(run.whole.spill).tolist(), key=merit, default=None)
+    if spill is None or not (curves := _curves_at(run, spill, nodes)):
+        return None
+    curves = dict(sorted(curves.items(), key=lambda item: item[1][0][item[1][1].argmax()])[:_MOST_CURVES])
+    limits = sorted({float(thresholds[nodes[site]]) for site in curves})
+    peaks = [float(mg_l.max()) for _, mg_l in curves.values()]
+    floor, ceiling = min(limits[0], max(peaks)) / 30, 2 * max(*peaks, limits[-1])
+    last_min = (
+        max(minutes[mg_l >= floor].max(initial=0) for minutes, mg_l in curves.values())
+        + run.report_step_s / 60
+    )
+    x_axis, unit = plotting.time_axis("Time since the spill", [last_min / 2])
+    traces = []
+    for order, (site, (minutes, mg_l)) in enumerate(curves.items()):
+        rows = np.union1d(np.array(_spread_out(int((minutes <= last_min).sum())), dtype=int), [mg_l.argmax()])
+        shown = np.maximum(mg_l[rows], floor / 10)
+        hover = [
+            f"{site}: {c:.3g} mg/L after {duration(t)}"
+            for t, c in zip(minutes[rows], mg_l[rows], strict=True)
+        ]
+        trace = plotting.series(
+            order,
+            site,
+            minutes[rows] / unit,
+            shown,
+            hover,
+            mode="lines+markers" if len(rows) < 4 else "lines",
+        )
+        traces.append(trace | {"cliponaxis": True})
+    y_axis = plotting.axis(
+        "Concentration (mg/L)",
+        type="log",
+        range=np.log10([floor, ceiling]).tolist(),
+        dtick=1,
+        tickformat="~g",
+    )
+    shapes = [_level(f"Limit {amount(limit)} mg/L", limit) for limit in limits]
+    source = Places(background).title(background.river.node_names[run.source[spill]])
+    return Plume(
+        plotting.figure(
+            traces, x_axis | {"range": [0, last_min / unit]}, y_axis, shapes=shapes, showlegend=True
+        ),
+        f"{amount(float(f'{run.mass_kg[spill]:.3g}'))} kg spilled at {source}, as the sensors downstream see "
+        "it. A sensor detects it where its curve reaches the dotted line.",
+    )
+
+
+def _curves_at(run: RunCurves, spill: int, nodes: dict[str, int]) -> dict[str, tuple[Floats, Floats]]:
+    curves = {site: run.whole_curve(spill, node) for site, node in nodes.items()}
+    return {site: curve for site, curve in curves.items() if len(curve[0])}

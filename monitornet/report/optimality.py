@@ -1,0 +1,152 @@
+"""Whether a better network can exist, claiming no more than was proven."""
+
+import math
+
+from monitornet.detection.measures import paired_difference
+from monitornet.placement.problem import Problem
+from monitornet.placement.result import OutOfReach
+from monitornet.report import goals
+from monitornet.report.content import DesignContent, ScoredNetwork
+from monitornet.report.wording import (
+    amount,
+    counted,
+    duration,
+    listed,
+    method_name,
+    percent,
+    required_percent,
+)
+
+Judgement = tuple[str, list[str]]
+
+
+def judge_optimality(content: DesignContent) -> Judgement:
+    """A short verdict, and the sentences behind it."""
+    problem, network, best = content.background.problem, content.network, content.best
+    if best is not None and _beats(problem, best, network):
+        return "Yes.", _improvement(content, best)
+    if not content.found:
+        return "Not known.", ["No search was run: the warnings say why."]
+    if problem.unmet(network.design):
+        return _judge_shortfall(content)
+    if problem.broken_rules(network.sites) and best is not None:
+        return "None was found within the rules.", [
+            f"This network breaks a rule. The best found that keeps them all is {_describe(best)}."
+        ]
+    value = problem.objective(network.design, network.sites)
+    proven = proven_network(content)
+    if proven is not None and _same(value, problem.objective(proven.design, proven.sites)):
+        return "Not on these runs.", [
+            f"The aim is to {goals.aim(problem)}. It is proven that no other sites within the rules "
+            f"do this better on the {counted(network.design.runs, 'design run')}.",
+            *_true_gap(content),
+        ]
+    bounds = [f.placement.bound for f in content.found if f.placement and f.placement.bound is not None]
+    if bounds:
+        bound = (min if problem.maximises else max)(bounds)
+        return "Possibly.", [
+            f"The aim is to {goals.aim(problem)}. On the design runs this network achieves "
+            f"{goals.say_objective(problem, value)}, and it is proven that none within the rules does better "
+            f"than {goals.say_objective(problem, bound)}. A longer search may close the gap.",
+            *_true_gap(content),
+        ]
+    declined = any(method.method == "exact" for method in content.declined)
+    tried = declined or any(f.placement and f.placement.method == "exact" for f in content.found)
+    return "It cannot be ruled out.", [
+        f"The aim is to {goals.aim(problem)}.",
+        "No network was found that does this better, but nothing was proven.",
+        "The exact search, which can give a proof, "
+        + ("cannot take these rules." if declined else "gave none." if tried else "was not run."),
+    ]
+
+
+def proven_network(content: DesignContent) -> ScoredNetwork | None:
+    """The network that is proven best among those that meet the requirements."""
+    problem = content.background.problem
+    proven = (f for f in content.found if f.placement and f.placement.proven_optimal)
+    return next((found for found in proven if not problem.unmet(found.design)), None)
+
+
+def _same(value: float | None, other: float | None) -> bool:
+    return value is not None and other is not None and math.isclose(value, other, rel_tol=1e-9, abs_tol=1e-12)
+
+
+def _beats(problem: Problem, rival: ScoredNetwork, network: ScoredNetwork) -> bool:
+    rival_fails, fails = (bool(problem.unmet(one.design)) for one in (rival, network))
+    if rival_fails or fails:
+        return fails and (not rival_fails or rival.design.reliability > network.design.reliability + 1e-9)
+    theirs, ours = (problem.objective(one.design, one.sites) for one in (rival, network))
+    if theirs is None or ours is None or _same(theirs, ours):
+        return False
+    return (theirs > ours) == problem.maximises
+
+
+def _describe(network: ScoredNetwork) -> str:
+    measures = network.validation
+    return (
+        f"at {listed(network.sites)}: it catches {percent(measures.reliability)} of spills, on average after "
+        f"{duration(measures.mean_detection_min)}"
+    )
+
+
+def _improvement(content: DesignContent, best: ScoredNetwork) -> list[str]:
+    problem, network = content.background.problem, content.network
+    proven = "proven best on the design runs" if best is proven_network(content) else "the best found"
+    sentences = [f"The network of this size that is {proven} is {_describe(best)}."]
+    if problem.unmet(best.design):
+        sentences.append("It is more reliable, but falls short of the requirements too.")
+    elif problem.unmet(network.design):
+        sentences.append("On the design runs it meets the requirements, and this network does not.")
+    if measure := goals.objective_measure(problem):
+        difference = paired_difference(
+            content.validation_table, [best.sites], [network.sites], problem.yardstick, measure.field
+        )
+        if difference.estimate is not None:
+            change = f"{measure.label} changes by {measure.say_change(difference.estimate)} on the fresh runs"
+            sentences.append(f"{change}, {'more than' if difference.sign else 'which'} chance could explain.")
+    if problem.cost(best.sites) > content.stated_problem.rules.spendable:
+        sentences.append(f"But it costs {amount(problem.cost(best.sites))}, which is over the budget.")
+    kept = len(set(best.sites) & set(network.sites))
+    sentences.append(f"It keeps {kept or 'none'} of the present sites.")
+    return sentences
+
+
+def _judge_shortfall(content: DesignContent) -> Judgement:
+    limits = [f.placement.out_of_reach for f in content.found if f.placement and f.placement.out_of_reach]
+    if not limits:
+        tried = listed([method_name(f.placement.method) for f in content.found if f.placement])
+        return "None was found that meets the requirements.", [
+            *([f"Methods tried: {tried}."] if tried else []),
+            "More sensors, more sensitive ones or a looser requirement may help.",
+        ]
+    verdict = "None can meet" if limits[0].proven else "None was found that meets"
+    return f"{verdict} the requirements.", _out_of_reach(content.background.problem, limits[0])
+
+
+def _out_of_reach(problem: Problem, limit: OutOfReach) -> list[str]:
+    required = required_percent(problem.sensors.min_reliability)
+    most = "can be caught" if limit.proven else "were caught by any network found"
+    sure = " with the confidence required" if problem.sensors.confidence else ""
+    sentences = [f"On the design runs, at most {percent(limit.highest_reliability)} of spills {most}{sure}."]
+    if limit.fewest_sensors is not None:
+        sensors, sites = counted(limit.fewest_sensors, "sensor"), listed(limit.fewest_sites or ())
+        need = f"takes {sensors}" if limit.fewest_proven else f"is possible with {sensors}, perhaps fewer"
+        return [*sentences, f"Reaching {required} {need}: {sites}."]
+    return [
+        *sentences,
+        f"A sensor at every allowed site would catch {percent(limit.ceiling)}. Reaching {required} calls for "
+        "more sensitive sensors or more allowed sites.",
+    ]
+
+
+def _true_gap(content: DesignContent) -> list[str]:
+    if (gap := content.true_gap) is None:
+        return []
+    measure = goals.objective_measure(content.background.problem)
+    if measure is None:
+        return [gap.advice]
+    return [
+        f"Over all possible rain and spills, it is within {measure.say_change(gap.gap).lstrip('+')} of the "
+        f"best, with {required_percent(gap.confidence)} confidence.",
+        "More design runs may find a better one." if gap.more_runs_help else "More runs would gain little.",
+    ]

@@ -1,0 +1,55 @@
+"""One self-contained HTML file from a template, its styles, its scripts and its charts."""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from monitornet.files.atomic import replacing
+from monitornet.report import wording
+from monitornet.report.plotting import Figure
+
+_FILTERS = ("amount", "counted", "duration", "listed", "method_name", "number", "percent", "required_percent")
+
+
+def write_page(template: str, path: Path, charts: Mapping[str, Figure | None], **context: Any) -> None:
+    """Charts that are None have nothing to show, and the template leaves them out."""
+    drawn = {name: figure for name, figure in charts.items() if figure is not None}
+    html = _environment().get_template(template).render(charts=drawn, **context)
+    with replacing(path) as draft:
+        # A file name that is not valid Unicode can reach the page as part of a command.
+        draft.write_text(html, encoding="utf-8", errors="replace", newline="\n")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {name: getattr(wording, name) for name in _FILTERS} | {"script_data": _script_data}
+    environment.globals |= {"asset": _asset, "plotly_js": _plotly_js, "wording": wording}
+    return environment
+
+
+def _script_data(value: object) -> Markup:
+    """JSON with no `<`, so that no text in it can end its script element."""
+    return Markup(json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+
+
+def _asset(name: str) -> Markup:
+    return Markup((files(__package__) / "assets" / name).read_text(encoding="utf-8"))
+
+
+def _plotly_js() -> Markup:
+    from plotly.offline import get_plotlyjs
+
+    return Markup(get_plotlyjs())

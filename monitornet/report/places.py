@@ -1,0 +1,53 @@
+"""A node as a reader finds it: by name, by what is there and by its coordinates."""
+
+import math
+from functools import cached_property
+
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from monitornet.report.blocks import Cell
+from monitornet.report.content import Background
+
+
+class Places:
+    def __init__(self, background: Background) -> None:
+        self._river = background.river
+        self._given_names = background.place_names
+
+    def label(self, name: str) -> str:
+        """The user's name for the place and the river's own, where they add to the node's name."""
+        labels = (self._given_names.get(name), self._river.nodes[self._river.node_index[name]].label)
+        return ", ".join(dict.fromkeys(label for label in labels if label and label != name))
+
+    def title(self, name: str) -> str:
+        return f"{name} ({label})" if (label := self.label(name)) else name
+
+    def cell(self, name: str, badge: int | None = None) -> Cell:
+        return Cell(name, self.label(name), badge=badge)
+
+    def xy(self, name: str) -> tuple[float, float] | None:
+        node = self._river.nodes[self._river.node_index[name]]
+        return None if node.x is None or node.y is None else (node.x, node.y)
+
+    def longitude_latitude(self, name: str) -> tuple[float, float] | None:
+        """In WGS 84, where the river's coordinates are tied to the Earth."""
+        if self._to_degrees is None or (xy := self.xy(name)) is None:
+            return None
+        longitude, latitude = self._to_degrees.transform(*xy)
+        return (round(longitude, 7), round(latitude, 7)) if math.isfinite(longitude + latitude) else None
+
+    def position(self, name: str) -> str:
+        if degrees := self.longitude_latitude(name):
+            east, north = degrees
+            return f"{abs(north):.5f}° {'NS'[north < 0]}, {abs(east):.5f}° {'EW'[east < 0]}"
+        return "x {:.10g}, y {:.10g}".format(*xy) if (xy := self.xy(name)) else ""
+
+    @cached_property
+    def _to_degrees(self) -> Transformer | None:
+        if self._river.crs is None:
+            return None
+        try:
+            return Transformer.from_crs(CRS.from_user_input(self._river.crs), "EPSG:4326", always_xy=True)
+        except ProjError:  # a local grid
+            return None

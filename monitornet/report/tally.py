@@ -1,0 +1,28 @@
+"""How often each site is chosen among many networks."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from monitornet.report.content import Background, ScoredNetwork
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`counts` runs from the most chosen site to the least."""
+
+    networks: int
+    counts: dict[str, int]
+
+    @property
+    def always(self) -> list[str]:
+        return [site for site, count in self.counts.items() if count == self.networks]
+
+    def map_data(self, background: Background, noun: str) -> dict[str, object]:
+        index = background.river.node_index
+        return {"of": self.networks, "noun": noun, "counts": [[index[s], n] for s, n in self.counts.items()]}
+
+
+def tally(networks: Sequence[ScoredNetwork]) -> Tally:
+    counts = Counter(site for network in networks for site in network.sites)
+    return Tally(len(networks), dict(counts.most_common()))
