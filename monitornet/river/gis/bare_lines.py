@@ -18,7 +18,6 @@ from monitornet.river.gis.topology import link_by_nodes
 
 _TOUCH_M = 0.05
 _SNAP_RANGE_M = (50.0, 250.0)
-_MOST_ENDS_TRIED = 30
 
 Spot = tuple[int, float]
 """A line's row and a share of its length."""
@@ -98,7 +97,10 @@ class BareLines:
         return int(nx.number_connected_components(self._web().graph()))
 
     def likeliest_outlet(self) -> Floats:
-        """The free end of the longest river that its lines run toward most directly. It is only suggested."""
+        """A free end of the longest river, to suggest: the only one that a line is drawn to, if there is one.
+
+        Otherwise the one that the confluences point to, since streams tend to meet at a sharp angle upstream.
+        """
         web = self._web()
         graph = web.graph()
         river = max(nx.connected_components(graph), key=lambda part: graph.subgraph(part).size("weight"))
@@ -110,15 +112,21 @@ class BareLines:
         if len(drawn_to) == 1:
             return np.asarray(xy[drawn_to[0]])
 
-        def directness(end: int) -> float:
-            path_m = nx.single_source_dijkstra_path_length(graph, end)
-            return float(
-                np.linalg.norm(xy[list(path_m)] - xy[end], axis=1).sum() / (sum(path_m.values()) or 1)
-            )
+        def as_way_out(junction: int, neighbour: int) -> float:
+            """How squarely the line to `neighbour` points away from the junction's other lines."""
+            ways = {other: xy[other] - xy[junction] for other in graph[junction]}
+            ways = {other: way / (np.linalg.norm(way) or 1) for other, way in ways.items()}
+            return -float(sum(ways[neighbour] @ way for other, way in ways.items() if other != neighbour))
 
-        centre = xy[sorted(river)].mean(axis=0)
-        ends.sort(key=lambda end: -np.linalg.norm(xy[end] - centre))
-        return np.asarray(xy[max(ends[:_MOST_ENDS_TRIED], key=directness)])
+        # Moving the outlet from one end to another turns the way out at each junction between them.
+        merit, came_from = {ends[0]: 0.0}, dict[int, int]()
+        for junction, onward in nx.bfs_edges(graph, ends[0]):
+            before = as_way_out(junction, came_from.get(junction, onward))
+            merit[onward], came_from[onward] = (
+                merit[junction] + as_way_out(junction, onward) - before,
+                junction,
+            )
+        return np.asarray(xy[max(ends, key=merit.__getitem__)])
 
     def free_end(self, rows: Ints) -> Place | None:
         """The one end of these lines that meets no other line, if there is just one."""

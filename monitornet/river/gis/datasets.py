@@ -34,6 +34,7 @@ _NOT_READ = {
     ),
 }
 _LINKED_CRS = re.compile(r'"type"\s*:\s*"(link|url)"', re.IGNORECASE)
+_GEOMETRY_MEMBER = re.compile(r'"geometry"\s*:\s*\{')
 _MOST_ARCHIVE_MEMBERS = 100_000
 
 
@@ -46,6 +47,7 @@ class Dataset:
     layer_name: str | None = None
     has_code_page: bool = False
     notes: tuple[str, ...] = ()
+    least_features: int = 0
 
     def damaged(self, cause: str) -> InputError:
         cause = re.sub(r"'?/vsimem/[^\s']*'?", "it", cause).split("; It might help")[0].rstrip(". ")
@@ -153,7 +155,9 @@ def _dataset(file: Path, shown: str, encoding: str | None, scratch: Path) -> Dat
             raise InputError(f"{shown}: this is not GeoJSON, or has no features. Export the layer again.")
         # GDAL would fetch a coordinate system that is given as a link.
         content = _LINKED_CRS.sub('"type": "none"', text.text.strip())
-        return Dataset(content.encode("utf-8"), shown, file.stem, notes=text.notes)
+        # GDAL passes over a feature that is malformed, so they are counted here.
+        features = len(_GEOMETRY_MEMBER.findall(content))
+        return Dataset(content.encode("utf-8"), shown, file.stem, notes=text.notes, least_features=features)
     if suffix not in _SIGNATURES:
         raise InputError(f"{shown}: this is one part of a shapefile. Put {file.stem}.shp beside it.")
     _refuse_too_large(shown, file.stat().st_size)

@@ -111,6 +111,10 @@ def _lines_through_midpoints(lines: Flowlines, notes: Notes) -> Flowlines:
     end = np.where(has_next[:, None], start[lines.down], 2 * middle - start)
     geometry = np.full(len(lines), None)
     geometry[known] = shapely.linestrings(np.stack([start, middle, end], axis=1)[known])
+    if length_m.sum() < 0.5 * shapely.length(geometry[known]).sum():
+        notes.warnings.append(
+            "The reaches are far shorter than their midpoints are apart. Check the unit of length."
+        )
     notes.estimates.append("Map: the file has no lines, so straight ones join the reaches' midpoints.")
     return replace(lines, geometry=_bridge_missing(lines, geometry))
 

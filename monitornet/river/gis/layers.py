@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -206,7 +207,7 @@ class _GisLayer:
         }
 
     def __len__(self) -> int:
-        return int(self._info["features"])
+        return max(int(self._info["features"]), self.dataset.least_features)
 
     def load(self, columns: Iterable[str]) -> Records:
         _refuse_too_many(self, self.dataset.shown)
@@ -264,8 +265,8 @@ def _as_text(value: object) -> str:
     if not text.isascii():
         # A shapefile with no .cpg file is read as Latin-1, although most are UTF-8 today.
         with suppress(UnicodeError):
-            return text.encode("latin-1").decode("utf-8")
-    return text
+            text = text.encode("latin-1").decode("utf-8")
+    return unicodedata.normalize("NFC", text)
 
 
 def _refuse_too_many(layer: Layer, shown: str) -> None:

@@ -122,6 +122,7 @@ def _find_frame(
 ) -> tuple[Frame | None, list[Need]]:
     xy = shapely.get_coordinates(columns.geometry)
     if not len(xy):
+        notes.warnings.append("The file has no coordinates that can be read, so there is no true map.")
         return None, []
     if not np.isfinite(xy).all():
         raise notes.error(

@@ -37,6 +37,14 @@ def test_all_that_is_lacking_is_asked_for_at_once(tmp_path):
     assert (error.value.source.reaches, error.value.source.length_km) == (5, 23)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_suggested_outlet_is_where_the_confluences_point(tmp_path, order):
+    lines = [MAIN, line((0, 0), (-4000, 3000)), line((0, 0), (-4000, -3000)), line((6000, 0), (3000, -3000))]
+    with pytest.raises(MissingOptionsError) as error:
+        read(write(tmp_path / "r.gpkg", b.layer(lines[::order])), mean_flow_m3s=1)
+    assert json.loads(error.value.needs[0].example) == list(MOUTH)
+
+
 @pytest.mark.parametrize("miss_m", [0, 2, 40, -30])
 @pytest.mark.parametrize("backward", [False, True])
 def test_a_tributary_that_ends_near_the_middle_of_a_line_joins_it(tmp_path, miss_m, backward):

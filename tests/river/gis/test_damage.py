@@ -123,6 +123,13 @@ def test_a_shapefile_that_is_cut_short_is_not_read_in_part(samples, tmp_path, su
         read(tmp_path / "r.shp")
 
 
+def test_a_malformed_feature_is_not_passed_over(samples, tmp_path):
+    text = (samples / "r.geojson").read_text(encoding="utf-8")
+    (tmp_path / "r.geojson").write_text(text.replace('"Feature"', '"Feat"', 1), encoding="utf-8")
+    with pytest.raises(InputError, match="only 4 of 5 features"):
+        read(tmp_path / "r.geojson")
+
+
 def test_an_archive_cannot_write_outside_the_scratch_folder(samples, tmp_path, monkeypatch):
     scratch = tmp_path / "a/b"
     scratch.mkdir(parents=True)

@@ -189,6 +189,11 @@ def test_widths_that_are_not_the_water_models_give_no_area(tmp_path):
     assert [need.key for need in error.value.needs] == ["mean_flow_m3s"]
 
 
+def test_lengths_in_the_wrong_unit_are_noticed_from_the_midpoints(tmp_path):
+    nwm_table().assign(Length=LENGTH_M / 1000).to_csv(tmp_path / "links.csv", index=False)
+    assert b.said(read(tmp_path / "links.csv").warnings, "unit of length")
+
+
 def test_slopes_at_the_floor_come_from_elevations(tmp_path):
     count = 40
     table = pd.DataFrame({"link": np.arange(1, count + 1), "to": [*range(2, count + 1), 0], "Length": 1000})
