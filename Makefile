@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint pins
+.PHONY: demo test lint reference pins
 
 demo: .venv/product-installed
 	$(BIN)/monitornet design scenarios/altamaha.yaml $(ARGS)
@@ -16,6 +16,9 @@ lint: .venv/tools-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+reference: .venv/product-installed
+	$(BIN)/python -m monitornet.scenario.reference docs/scenario.md
 
 # Needs uv. Pins that still fit pyproject.toml stay as they are, unless ARGS=--upgrade.
 pins:

@@ -177,7 +177,7 @@ class _Builder:
         return self._anchors[anchor]
 
     def _copy(self, value: Any, path: KeyPath) -> Any:
-        """An alias written out, so that it counts toward the limits and an override changes one place only."""
+        """An alias written out, so that it counts toward the limits and an override changes one place."""
         self._count(path)
         if isinstance(value, dict):
             return {key: self._copy(item, (*path, key)) for key, item in value.items()}

@@ -18,7 +18,7 @@ _HINTS = (
     (r"-?\d+(,\d+)+(\.\d+)?", " Write numbers with a decimal point and no thousands separators."),
     (r"[\d.]+ ?%", " Write a share as a fraction of 1, such as 0.9."),
     (r"[\d.]+ *(-|–|to|\.\.) *[\d.]+", " Write a range as [low, high]."),
-    (r"[\d.]+ *[^\W\d_].*", " Leave the unit out: the key's name gives it."),
+    (r"[\d.]+ *[^\W\d_].*", " Give the number alone, converted to the unit in the key's name."),
 )
 
 

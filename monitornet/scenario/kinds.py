@@ -60,7 +60,7 @@ class Kind:
         if self.is_table:
             return f"a mapping of names, each to {describe(self.item)}"
         if self.is_list:
-            return "a list of names" if self.item[0].type is str else f"a list, each {describe(self.item)}"
+            return "a list of names" if self.item[0].type is str else f"a list (each {describe(self.item)})"
         if self.is_sequence:
             return f"a list of {len(get_args(self.type))} numbers"
         bounds = [

@@ -1,5 +1,6 @@
 """Read a scenario and report every fault in it at once."""
 
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping
@@ -72,7 +73,7 @@ def load_scenario(source: ScenarioSource, overrides: Overrides = ()) -> LoadedSc
         invalid = explain(error, shaper.seen)
         found = {path: text for path, text in invalid.items() if path not in shaper.meant} | found
         scenario = _without(shaped, invalid)
-    in_file_order = sorted(found, key=lambda path: origin.lines.get(path, len(origin.lines)))
+    in_file_order = sorted(found, key=lambda path: origin.line_of(path) or math.inf)
     faults += [f"{origin.place(path)}: {found[path]}" for path in in_file_order[: _MAX_FAULTS + 1]]
     loaded = scenario and LoadedScenario(scenario, origin, tuple(change.text for change in changes), notes)
     if len(faults) > _MAX_FAULTS:
@@ -88,7 +89,7 @@ def _read_file(path: Path, faults: list[str]) -> tuple[dict[str, Any], Origin, t
         path = path / "scenario.yaml"
     if path.suffix.lower() in _NOT_SCENARIOS:
         raise InputError(
-            f"{path}: a scenario is needed here, and this looks like a river. `monitornet init` writes one for it."
+            f"{path}: this looks like a river, not a scenario. `monitornet init` writes a scenario for it."
         )
     file = read_text_file(path, max_bytes=MAX_SCENARIO_BYTES)
     document = parse_yaml(file.text, str(path))

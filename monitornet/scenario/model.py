@@ -10,7 +10,7 @@ from monitornet.simulation.settings import SimulationSettings, SpillSettings
 
 
 class Scenario(Section):
-    """Everything that a study depends on. Only `river` and, to design a network, `sensors.count` are needed."""
+    """All that a study depends on. Only `river` and, to design a network, `sensors.count` are needed."""
 
     name: NodeName | None = Field(
         None, description="The title of the report. Left out: the river file's name."

@@ -28,12 +28,16 @@ class Origin:
             (text for key, text in reversed(self.overridden.items()) if path[: len(key)] == key), None
         )
 
+    def line_of(self, path: KeyPath) -> int | None:
+        """The line of a key, or of the nearest key above it. None for an override."""
+        written = (path[:length] for length in range(len(path), 0, -1) if path[:length] in self.lines)
+        return None if self.override_of(path) else next((self.lines[key] for key in written), None)
+
     def place(self, path: KeyPath) -> str:
         """The override that gave a key, or else the file and the nearest line."""
         if override := self.override_of(path):
             return override
-        for length in range(len(path), 0, -1):
-            if path[:length] in self.lines:
-                return f"{self.file}, line {self.lines[path[:length]]}"
+        if line := self.line_of(path):
+            return f"{self.file}, line {line}"
         below = (text for key, text in self.overridden.items() if path and key[: len(path)] == path)
         return next(below, str(self.file or "the scenario"))

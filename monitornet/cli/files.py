@@ -1,0 +1,165 @@
+"""The commands that look at inputs, or write new ones."""
+
+import sys
+from collections.abc import Iterator, Mapping
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from monitornet.cli import options
+from monitornet.cli.options import DEFAULT_SCENARIO, JsonOption, RainUnitOption, SetOption
+
+_LISTS = {"needs": "Still needed", "estimates": "Estimated", "notes": "Assumed", "warnings": "Warnings"}
+_NOT_IN_TEXT = ("subject", "nodes", *_LISTS)
+
+
+class Subject(StrEnum):
+    scenario = "scenario"
+    river = "river"
+    rain = "rain"
+
+
+def inspect(
+    path: Annotated[
+        Path, typer.Argument(metavar="[PATH]", help="A scenario, river or rain file.")
+    ] = DEFAULT_SCENARIO,
+    subject: Annotated[
+        Subject | None, typer.Option("--as", help="What the file is, if it is mistaken.")
+    ] = None,
+    nodes: Annotated[bool, typer.Option("--nodes", help="List the nodes of a scenario or a river.")] = False,
+    sets: SetOption = None,
+    rain_unit: RainUnitOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show what was read from a file, and what was assumed."""
+    from monitornet.cli.terminal import say, say_list, say_table
+    from monitornet.study import inspecting
+    from monitornet.study.results import json_text
+
+    found = inspecting.inspect(
+        path, options.overrides(sets, rain_unit), subject and subject.value, nodes=nodes
+    )
+    if as_json:
+        print(json_text(found))
+        return
+    for line in _outline(found):
+        say(line)
+    if "nodes" in found:
+        say()
+        say_table(
+            list(found["nodes"][0]), [[_value_text(v) for v in node.values()] for node in found["nodes"]]
+        )
+    for key, heading in _LISTS.items():
+        items = found.get(key, ())
+        if key == "needs":
+            items = [
+                f"{need['question']} Give it as --set '{need['key']}={need['example']}'." for need in items
+            ]
+        say_list(heading, items)
+
+
+def _outline(data: Mapping[str, Any], indent: str = "") -> Iterator[str]:
+    for key, value in data.items():
+        if value in (None, {}, [], ()) or (key in _NOT_IN_TEXT and not (indent and key == "nodes")):
+            continue
+        if isinstance(value, list | tuple) and isinstance(value[0], Mapping):
+            value = {str(number): item for number, item in enumerate(value, 1)}
+        if not isinstance(value, Mapping):
+            yield f"{indent}{key}: {_value_text(value)}"
+        elif lines := list(_outline(value, indent + "  ")):
+            yield from (f"{indent}{key}:", *lines)
+
+
+def _value_text(value: Any) -> str:
+    from monitornet.files.faults import shown
+    from monitornet.report.wording import NO_VALUE
+
+    if isinstance(value, list | tuple):
+        rest = [f"and {len(value) - 12:,} more"] if len(value) > 12 else []
+        return ", ".join([*map(_value_text, value[:12]), *rest])
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return NO_VALUE if value is None else shown(value) if len(str(value)) > 300 else str(value)
+
+
+def init(
+    river: Annotated[
+        Path, typer.Argument(metavar="RIVER", help="A GIS file, a river folder or a SWMM .inp.")
+    ],
+    rain: Annotated[
+        Path | None, typer.Option("--rain", metavar="PATH", help="A rain record or patterns.")
+    ] = None,
+    rain_unit: RainUnitOption = None,
+    sets: SetOption = None,
+    out: Annotated[
+        Path,
+        typer.Option("--out", metavar="PATH", help="The .yaml file to write, or a folder for scenario.yaml."),
+    ] = DEFAULT_SCENARIO,
+    force: Annotated[bool, typer.Option("--force", help="Replace the scenario if it exists.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Write a commented scenario for a river file.
+
+    It asks for what the files lack. In a script, give the answers with --set.
+    """
+    from monitornet.cli.progress import TerminalProgress
+    from monitornet.cli.terminal import say, say_list, tell
+    from monitornet.scenario.overrides import as_yaml
+    from monitornet.study.faults import UnusableInputError
+    from monitornet.study.results import json_text
+    from monitornet.study.starting import start_scenario
+
+    file = out if out.suffix.lower() in (".yaml", ".yml") else out / DEFAULT_SCENARIO
+    overrides = options.overrides([*([f"rain={as_yaml(rain)}"] if rain else ()), *(sets or ())], rain_unit)
+    while True:
+        try:
+            with TerminalProgress().shown() as progress:
+                written = start_scenario(river, file, overrides, replace=force, progress=progress)
+            break
+        except UnusableInputError as error:
+            if len(error.questions) < len(error.faults) or as_json or not (sys.stdin and sys.stdin.isatty()):
+                raise
+            for question in error.questions:
+                tell(question.text)
+                answer = typer.prompt(f"{question.key} (such as {question.example})", err=True)
+                overrides.append(f"{question.key}={answer}")
+    if as_json:
+        print(json_text(written))
+        return
+    say(f"Read {river}: {written['sites']:,} sites where a sensor may stand.")
+    say_list("Assumed", written["notes"])
+    say()
+    _say_next_step(file)
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Left out: list the examples.")] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="Left out: a folder of that name.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Copy a bundled example to DIR/scenario.yaml, with its inputs."""
+    import json
+
+    from monitornet.cli.terminal import say_table
+    from monitornet.scenario.examples import copy_example, examples
+
+    file = None if name is None else copy_example(name, folder or Path(name))
+    if as_json:
+        print(json.dumps({"scenario": str(file)} if file else {"examples": examples()}, indent=2))
+    elif file:
+        _say_next_step(file)
+    else:
+        say_table(["Example", "What it is"], examples().items())
+
+
+def _say_next_step(file: Path) -> None:
+    from monitornet.cli.terminal import say
+
+    quoted = f'"{file}"' if " " in str(file) else str(file)
+    say(f"Wrote {file}. Look it over, then run: monitornet design {quoted}")

@@ -1,0 +1,187 @@
+"""Each kind of result as the terminal shows it."""
+
+from pathlib import Path
+
+from monitornet.cli.terminal import say, say_list, say_table
+from monitornet.detection.intervals import Estimate
+from monitornet.detection.measures import Difference, Measures
+from monitornet.report.wording import (
+    NO_VALUE,
+    amount,
+    counted,
+    duration,
+    duration_range,
+    listed,
+    method_name,
+    number,
+    percent,
+    percent_range,
+    required_percent,
+)
+from monitornet.study.results import CompareResult, DesignResult, Network, Result, SweepResult
+
+_OTHER_MEASURES = {
+    "penalised_mean_min": "Mean time with a price for a miss",
+    "slowest_mean_min": "Mean time of the slowest detections",
+    "within_deadline": "Detected within the deadline",
+    "warned_share": "Warned of in time",
+}
+_MEASURES = {"mean_detection_min": "Mean detection time", "reliability": "Reliability", **_OTHER_MEASURES}
+
+
+def summarise(result: Result, out: Path) -> None:
+    """The assumptions come first, so that the answer is what stays on the screen."""
+    say(result.name, "bold")
+    say_list("Assumed", result.notes)
+    say()
+    if isinstance(result, DesignResult):
+        _design(result)
+    elif isinstance(result, CompareResult):
+        _compare(result)
+    elif isinstance(result, SweepResult):
+        _sweep(result)
+    say_runs_and_files(result, out)
+
+
+def say_runs_and_files(result: Result, out: Path) -> None:
+    runs = result.swmm_runs
+    if runs.simulated or runs.reused:
+        say(f"SWMM runs: {runs.simulated:,} simulated, {runs.reused:,} from the cache.")
+    if result.warnings:
+        say(f"Read the {counted(len(result.warnings), 'warning')} above before relying on this.")
+    for name in result.files:
+        say(f"Wrote {out / name}")
+
+
+def _design(result: DesignResult) -> None:
+    names = {
+        key: method_name(key) if net.runs_used else "Your network" for key, net in result.designs.items()
+    }
+    say(f"Scored on {counted(result.validation.runs, 'validation run')}:")
+    say_table(
+        ["Method", "Runs used", "Seconds", "Mean time (min)", "Reliability", "Verdict", "Sites"],
+        [
+            [names[key], *_effort(net), *_scores(net), ", ".join(net.sites)]
+            for key, net in result.designs.items()
+        ],
+    )
+    notes = [f"{names[key]}: {note}" for key, network in result.designs.items() for note in network.notes]
+    say_list("Notes", [*notes, *([result.true_gap.advice] if result.true_gap else [])])
+    say()
+    if result.command == "evaluate" or result.recommended is None:
+        say(f"Your network of {counted(len(result.sites), 'sensor')}", "bold")
+    else:
+        proof = (
+            ", proven best on the design runs" if result.designs[result.recommended].proven_optimal else ""
+        )
+        heading = "Recommended" if result.feasible else "Nearest to the requirements"
+        say(f"{heading} ({names[result.recommended]}{proof if result.feasible else ''})", "bold")
+    for site in result.sites:
+        say(f"  {site}  {result.site_names[site]}".rstrip())
+    _say_measures(result.validation, result.scenario["sensors"]["min_reliability"])
+    for shortfall in result.unmet:
+        say(f"On the design runs: {shortfall}", "bold")
+    say()
+
+
+def _effort(network: Network) -> list[str]:
+    return [number(network.runs_used), number(network.seconds, 1)] if network.runs_used else [NO_VALUE] * 2
+
+
+def _scores(network: Network) -> list[str]:
+    measures = network.validation
+    return [number(measures.mean_detection_min, 1), percent(measures.reliability), measures.verdict]
+
+
+def _say_measures(measures: Measures, min_reliability: float) -> None:
+    if measures.mean_detection_min is not None:
+        interval = measures.mean_detection_ci
+        margin = f" (95% interval {duration_range(*interval)})" if interval else ""
+        say(f"Mean detection time: {duration(measures.mean_detection_min)}{margin}.")
+    reliability_range = percent_range(*measures.reliability_ci)
+    say(
+        f"Spills detected: {percent(measures.reliability)} (95% interval {reliability_range}); "
+        f"the {required_percent(min_reliability)} asked for is {measures.verdict}."
+    )
+    for name, label in _OTHER_MEASURES.items():
+        if (value := getattr(measures, name)) is not None:
+            say(f"{label}: {duration(value) if name.endswith('_min') else percent(value)}.")
+    for label, verdict in (
+        ("share warned of", measures.warned_verdict),
+        ("mean time", measures.mean_verdict),
+    ):
+        if verdict:
+            say(f"The limit on the {label} is {verdict}.")
+
+
+def _compare(result: CompareResult) -> None:
+    seeds = len(result.seeds)
+    say(f"Means over {counted(seeds, 'seed')} with 95% intervals, scored on the validation runs:")
+    say_table(
+        [
+            "Method",
+            "Runs used (NUM)",
+            "Mean time, min (EMD)",
+            "Reliability, % (ER)",
+            "Seconds",
+            "Feasible",
+            "Optimal",
+        ],
+        [
+            [
+                method_name(key),
+                _with_interval(method.runs_used, 0),
+                _with_interval(method.mean_detection_min, 1),
+                _with_interval(method.reliability, 1, scale=100),
+                number(method.seconds.value, 1),
+                f"{method.feasible}/{seeds}",
+                NO_VALUE if method.optimal is None else f"{method.optimal}/{seeds}",
+            ]
+            for key, method in result.methods.items()
+        ],
+    )
+    say_list(
+        "Paired differences",
+        (
+            f"{method_name(pair.first)} against {method_name(pair.second)}. "
+            + " ".join(_difference(name, difference) for name, difference in pair.differences.items())
+            for pair in result.pairs
+        ),
+    )
+    say()
+
+
+def _with_interval(estimate: Estimate, decimals: int, scale: float = 1) -> str:
+    if estimate.value is None:
+        return NO_VALUE
+    value, *ends = (number(each * scale, decimals) for each in (estimate.value, *(estimate.ci or ())))
+    return f"{value} ({ends[0]} to {ends[1]})" if len(set(ends)) > 1 else value
+
+
+def _difference(name: str, difference: Difference) -> str:
+    scale, unit = (1, "min") if name.endswith("_min") else (100, "points")
+    finding = {-1: "lower", 0: "no clear difference", 1: "higher"}[difference.sign]
+    size = _with_interval(Estimate(difference.estimate, difference.ci), 1, scale)
+    return f"{_MEASURES[name]}: {finding}, {size} {unit}."
+
+
+def _sweep(result: SweepResult) -> None:
+    say("The best network for each setting, scored on the validation runs:")
+    say_table(
+        ["Threshold (mg/L)", "Sensors", "Asked", "Mean time (min)", "Reliability", "Verdict", "Sites"],
+        [
+            [
+                amount(cell.threshold_mg_l),
+                str(len(cell.network.sites)),
+                required_percent(cell.min_reliability),
+                *_scores(cell.network)[:2],
+                cell.network.validation.verdict if cell.network.feasible else "out of reach",
+                ", ".join(cell.network.sites),
+            ]
+            for cell in result.cells
+        ],
+    )
+    chosen = [f"{site} ({times})" for site, times in result.times_chosen.items()]
+    say()
+    say(f"Chosen most often, of {counted(len(result.cells), 'setting')}: {listed(chosen)}.")
+    say()

@@ -1,0 +1,9 @@
+"""The Python API: one function for each kind of study, joining river, rain, runs, placement and report."""
+
+from monitornet.study.comparing import compare
+from monitornet.study.designing import design, evaluate
+from monitornet.study.exporting import export, simulate
+from monitornet.study.progress import Progress
+from monitornet.study.sweeping import sweep
+
+__all__ = ["Progress", "compare", "design", "evaluate", "export", "simulate", "sweep"]

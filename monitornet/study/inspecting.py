@@ -1,0 +1,69 @@
+"""What was read from a scenario, a river or a rain file, and what was assumed."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from monitornet.errors import InputError
+from monitornet.rain.reading import describe_rain, looks_like_rain
+from monitornet.river.network import Node
+from monitornet.river.reading import describe_river, inspect_river, read_river
+from monitornet.scenario.loading import load_scenario
+from monitornet.study.session import open_study
+
+Subject = Literal["scenario", "river", "rain"]
+
+
+def inspect(
+    path: Path, overrides: Sequence[str] = (), subject: Subject | None = None, *, nodes: bool = False
+) -> dict[str, Any]:
+    """`overrides` give a river or a rain file its options, as in `river.crs=EPSG:4326`."""
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder. Check the path.")
+    subject = subject or _subject_of(path)
+    if subject == "scenario":
+        return {"subject": subject, **_inspect_scenario(path, overrides, nodes)}
+    # A scenario must have a river, so a rain file stands in for one, which is never read.
+    scenario = load_scenario({"river": path, "rain": path}, overrides).scenario
+    if subject == "rain" and scenario.rain:
+        return {"subject": subject, **describe_rain(scenario.rain)}
+    if not nodes:
+        return {"subject": subject, **inspect_river(scenario.river)}
+    river = read_river(scenario.river)
+    return {"subject": subject, **describe_river(river), "nodes": [_place(node) for node in river.nodes]}
+
+
+def _place(node: Node) -> dict[str, Any]:
+    return {"name": node.name, "label": node.label, "x": node.x, "y": node.y}
+
+
+def _subject_of(path: Path) -> Subject:
+    if path.suffix.lower() in (".yaml", ".yml"):
+        return "scenario"
+    if (path / "scenario.yaml").is_file() and not any(path.glob("reaches.*")):
+        return "scenario"
+    return "rain" if looks_like_rain(path) else "river"
+
+
+def _inspect_scenario(path: Path, overrides: Sequence[str], nodes: bool) -> dict[str, Any]:
+    with open_study(path, overrides, needs_count=False) as study:
+        river, places, rain = study.places.river, study.places, study.scenario.rain
+        candidates = set(study.problem.candidates)
+        found: dict[str, Any] = {
+            "path": str(study.loaded.origin.file),
+            "name": study.scenario.title,
+            "river": describe_river(river),
+            "rain": describe_rain(rain) if rain else None,
+            "spill_nodes": len(places.spill_nodes),
+            "spills_per_run": len(places.spill_nodes) * study.simulator.spills.per_node,
+            "candidate_sites": len(candidates),
+            "scenario": study.settings(),
+            "notes": study.notes(),
+            "warnings": study.heard,
+        }
+        if nodes:
+            found["nodes"] = [
+                _place(node) | {"spill_weight": float(weight), "candidate": node.name in candidates}
+                for node, weight in zip(river.nodes, study.problem.spill_weights, strict=True)
+            ]
+        return found

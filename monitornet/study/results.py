@@ -1,0 +1,159 @@
+"""What each study returns. The attributes are the fields of its JSON document, and have the same names."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from monitornet.files.atomic import replacing
+
+if TYPE_CHECKING:
+    from monitornet.detection.intervals import Estimate
+    from monitornet.detection.measures import Measures
+    from monitornet.placement.analysis import Analysis
+    from monitornet.placement.exact.true_gap import TrueGap
+    from monitornet.placement.result import OutOfReach
+    from monitornet.report.content import PairedMethods
+    from monitornet.simulation.diagnostics import Diagnostics
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class SwmmRuns:
+    simulated: int
+    reused: int
+
+
+@dataclass(frozen=True)
+class Network:
+    """Sites and their scores. `feasible`, `unmet` and `objective` are judged on the design runs."""
+
+    sites: tuple[str, ...]
+    runs_used: int
+    seconds: float
+    proven_optimal: bool
+    design: Measures
+    validation: Measures
+    feasible: bool
+    unmet: tuple[str, ...]
+    objective: float | None
+    cost: float
+    bound: float | None
+    gap: float | None
+    out_of_reach: OutOfReach | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What every study reports. `files` are in the output folder; those of `export` are named as given."""
+
+    format: int = RESULT_FORMAT
+    command: str
+    name: str
+    swmm_runs: SwmmRuns
+    files: tuple[str, ...]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    diagnostics: Diagnostics | None
+    scenario: Mapping[str, Any]
+    versions: Mapping[str, str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, with the findings before the long record of how they came about."""
+        record = ("warnings", "notes", "diagnostics", "scenario", "versions")
+        data: dict[str, Any] = plain(self)
+        return {key: data[key] for key in sorted(data, key=record.__contains__)}
+
+    def to_json(self) -> str:
+        return json_text(self.to_dict())
+
+    def write_json(self, path: Path) -> None:
+        with replacing(path) as draft:
+            draft.write_text(self.to_json() + "\n", encoding="ascii")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignResult(Result):
+    """From `design` and `evaluate`. The first five fields are of the recommended, or the given, network."""
+
+    sites: tuple[str, ...]
+    feasible: bool
+    unmet: tuple[str, ...]
+    design: Measures
+    validation: Measures
+    recommended: str | None
+    designs: Mapping[str, Network]
+    declined: Mapping[str, str]
+    broken_rules: tuple[str, ...]
+    site_names: Mapping[str, str]
+    true_gap: TrueGap | None
+    analysis: Analysis
+
+
+@dataclass(frozen=True)
+class MethodResult:
+    """One method over the seeds. `feasible` and `optimal` count seeds; `optimal` needs a proven optimum."""
+
+    runs_used: Estimate
+    seconds: Estimate
+    mean_detection_min: Estimate
+    reliability: Estimate
+    feasible: int
+    optimal: int | None
+    trials: tuple[Network, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareResult(Result):
+    feasible: bool
+    seeds: tuple[int, ...]
+    methods: Mapping[str, MethodResult]
+    pairs: tuple[PairedMethods, ...]
+    declined: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The best network found for one setting of a sweep."""
+
+    threshold_mg_l: float
+    count: int | None
+    min_reliability: float
+    method: str
+    network: Network
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepResult(Result):
+    """`times_chosen` counts, for each site, the cells whose network has it."""
+
+    feasible: bool
+    cells: tuple[Cell, ...]
+    times_chosen: Mapping[str, int]
+    declined: Mapping[str, str]
+
+
+def plain(value: Any) -> Any:
+    """Dicts, lists and scalars only. A number that is not finite becomes None, as JSON has none."""
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Path):
+        return str(value)
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def json_text(value: Any) -> str:
+    """ASCII only, so that it survives any console's code page."""
+    return json.dumps(plain(value), indent=2)

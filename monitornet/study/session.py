@@ -1,0 +1,286 @@
+"""A scenario that has passed every check, with its river, its problem and its supply of runs."""
+
+from __future__ import annotations
+
+import os
+import platform
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from monitornet import __version__
+from monitornet.detection.table import DetectionTable
+from monitornet.errors import InputError
+from monitornet.placement.problem import Problem, pose
+from monitornet.placement.runs import LazyRuns
+from monitornet.placement.settings import SIZE_OBJECTIVES, GoalSettings, SensorSettings
+from monitornet.rain.reading import read_rain
+from monitornet.rain.series import Rain
+from monitornet.report.content import Background
+from monitornet.river.checks import BrokenRiverError
+from monitornet.river.reading import RiverWithPoints, read_river_with_points
+from monitornet.scenario.kinds import describe, kinds_of
+from monitornet.scenario.loading import LoadedScenario, ScenarioError, ScenarioSource, load_scenario
+from monitornet.scenario.model import Scenario
+from monitornet.scenario.overrides import Overrides
+from monitornet.simulation.diagnostics import Diagnostics
+from monitornet.simulation.simulator import Simulator
+from monitornet.study.faults import Faults, UnusableInputError
+from monitornet.study.inputs import Places, find_places, input_paths, point_files
+from monitornet.study.progress import Progress
+from monitornet.study.results import SwmmRuns
+
+PathLike = str | os.PathLike[str]
+
+_LIBRARIES = ("pyswmm", "swmm-toolkit", "numpy", "numba", "highspy", "pymoo")
+
+
+@dataclass(frozen=True)
+class Computing:
+    """Where runs are kept and who does them. None of it changes a result."""
+
+    cache: PathLike | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+    progress: Progress | None = None
+
+
+@dataclass
+class Study:
+    """`sites` are those that the caller gave, as node names."""
+
+    loaded: LoadedScenario
+    places: Places
+    rain: Rain | None
+    problem: Problem
+    simulator: Simulator
+    computing: Computing
+    sites: tuple[str, ...] = ()
+    heard: list[str] = field(default_factory=list)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.loaded.scenario
+
+    @cached_property
+    def progress(self) -> Progress:
+        return self.computing.progress or Progress()
+
+    @property
+    def inputs(self) -> list[Path]:
+        file = self.loaded.origin.file
+        return [*([file] if file else []), *input_paths(self.scenario)]
+
+    def warn(self, *warnings: str) -> None:
+        """Tell the user now, and again in the result and the report."""
+        for warning in warnings:
+            if warning not in self.heard:
+                self.heard.append(warning)
+                self.progress.warning(warning)
+
+    def pose(self, goal: GoalSettings | None = None, **sensor_changes: Any) -> Problem:
+        """The scenario's problem with some of the `sensors` settings changed."""
+        return _pose(self.scenario, self.places, goal, **sensor_changes)
+
+    def simulate_all(self) -> None:
+        settings = self.simulator.settings
+        self.simulator.ensure(design=settings.runs, validation=settings.validation_runs)
+
+    def design_runs(self, problem: Problem) -> LazyRuns:
+        """The design runs, simulated as a method asks for them."""
+        return LazyRuns(
+            self.simulator.settings.runs,
+            lambda start, stop: problem.tabulate(self.simulator.runs("design", start, stop)),
+        )
+
+    def design_table(self, problem: Problem) -> DetectionTable:
+        return problem.tabulate(self.simulator.runs("design", 0, self.simulator.settings.runs))
+
+    def validation_table(self, problem: Problem) -> DetectionTable:
+        return problem.tabulate(self.simulator.runs("validation", 0, self.simulator.settings.validation_runs))
+
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or estimated before any run."""
+        river = self.places.river
+        return _each_once(self.loaded.notes, river.estimates, self.simulator.notes, self.problem.notes)
+
+    def settings(self) -> dict[str, Any]:
+        """The scenario as plain data, with its defaults filled in."""
+        filled = {
+            "name": self.scenario.title,
+            "simulation": self.simulator.settings,
+            "spills": self.simulator.spills,
+        }
+        return self.scenario.model_copy(update=filled).model_dump(mode="json")
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        """How the runs went. Ask only once they are all done."""
+        diagnostics = self.simulator.diagnostics()
+        self.warn(*diagnostics.warnings)
+        return diagnostics
+
+    def record(self, command: str, files: Iterable[str] = ()) -> dict[str, Any]:
+        """The fields that every `Result` has."""
+        runs = SwmmRuns(self.simulator.simulated, self.simulator.reused)
+        diagnostics = self.diagnostics if runs.simulated or runs.reused else None
+        return {
+            "command": command,
+            "name": self.scenario.title,
+            "swmm_runs": runs,
+            "files": tuple(files),
+            "warnings": tuple(self.heard),
+            "notes": self.notes(),
+            "diagnostics": diagnostics,
+            "scenario": self.settings(),
+            "versions": _versions(diagnostics),
+        }
+
+    def background(self, command: str, *arguments: str, problem: Problem | None = None) -> Background:
+        """What every page says of the study."""
+        diagnostics = self.diagnostics
+        scenario_arguments = (
+            str(self.loaded.origin.file or "scenario.yaml"),
+            *(part for text in self.loaded.overrides for part in ("--set", text)),
+            *(("--cache", os.fspath(self.computing.cache)) if self.computing.cache else ()),
+        )
+        return Background(
+            name=self.scenario.title,
+            river=self.places.river,
+            problem=problem or self.problem,
+            simulation=self.simulator.settings,
+            spills=self.simulator.spills,
+            diagnostics=diagnostics,
+            scenario=self.settings(),
+            command=(command, *scenario_arguments, *arguments),
+            scenario_arguments=scenario_arguments,
+            versions=_versions(diagnostics),
+            notes=self.notes(),
+            warnings=tuple(self.heard),
+            place_names=self.places.place_names,
+        )
+
+
+@contextmanager
+def open_study(
+    source: ScenarioSource,
+    overrides: Overrides | None = None,
+    computing: Computing | None = None,
+    *,
+    sites: Sequence[str] | None = None,
+    needs_count: bool = True,
+) -> Iterator[Study]:
+    """Check everything, simulating nothing, and raise all the faults found in one `InputError`."""
+    study = _checked(source, overrides or (), computing or Computing(), sites, needs_count)
+    with study.simulator:
+        study.warn(*study.places.river.warnings, *study.places.warnings, *study.simulator.warnings)
+        yield study
+
+
+def _checked(
+    source: ScenarioSource,
+    overrides: Overrides,
+    computing: Computing,
+    sites: Sequence[str] | None,
+    needs_count: bool,
+) -> Study:
+    faults = Faults()
+    try:
+        loaded = load_scenario(source, overrides)
+    except ScenarioError as error:
+        if error.sound_part is None:
+            raise
+        loaded, needs_count = error.sound_part, False
+        faults.extend(error.faults)
+    scenario, well_formed = loaded.scenario, not faults
+    rain = places = problem = simulator = None
+    given: tuple[str, ...] = ()
+    with faults.gathered():
+        places = find_places(scenario, _read_river(scenario, faults))
+    with faults.gathered():
+        rain = read_rain(scenario.rain) if scenario.rain and well_formed else None
+    inputs_are_sound = not faults
+    if places:
+        with faults.gathered():
+            problem = _pose(scenario, places, **({} if needs_count else _any_count(scenario, places)))
+        with faults.gathered():
+            if problem and sites is not None:
+                given = problem.check_sites(places.nodes_named(sites))
+    if places and inputs_are_sound and set(places.spill_nodes) <= set(places.river.node_index):
+        with faults.gathered():
+            simulator = Simulator(
+                places.river,
+                rain,
+                scenario.simulation,
+                scenario.spills,
+                spill_nodes=places.spill_nodes,
+                cache_dir=None if computing.cache is None else Path(computing.cache),
+                workers=computing.workers,
+                scheduler=computing.scheduler,
+                observer=computing.progress,
+            )
+    if faults or not (places and problem and simulator):
+        raise UnusableInputError(*map(loaded.located, faults), questions=faults.questions)
+    return Study(loaded, places, rain, problem, simulator, computing, given)
+
+
+def _read_river(scenario: Scenario, faults: Faults) -> RiverWithPoints:
+    files = point_files(scenario)
+    try:
+        return read_river_with_points(scenario.river, files)
+    except BrokenRiverError as error:
+        if files:
+            raise
+        faults.extend(error.faults)  # its nodes are known, so the scenario's names can still be checked
+        return RiverWithPoints(error.river, {})
+
+
+def _any_count(scenario: Scenario, places: Places) -> dict[str, int]:
+    """A count for a study that places no sensors, where the scenario has none."""
+    sensors = places.sensors
+    if sensors.count or sensors.budget is not None or scenario.goal.objective in SIZE_OBJECTIVES:
+        return {}
+    return {"count": max(1, len(tuple(sensors.fixed)))}
+
+
+def _pose(scenario: Scenario, places: Places, goal: GoalSettings | None = None, **changes: Any) -> Problem:
+    try:
+        sensors = SensorSettings.model_validate(dict(places.sensors) | changes)
+    except ValidationError as error:
+        keys = dict.fromkeys(str(detail["loc"][0]) for detail in error.errors())
+        fields = SensorSettings.model_fields
+        raise InputError(
+            *(
+                f"`sensors.{key}` must be {describe(kinds_of(fields[key]))}, not {changes[key]}."
+                for key in keys
+            )
+        ) from None
+    return pose(
+        places.river,
+        sensors,
+        goal or scenario.goal,
+        places.protected,
+        spill_nodes=places.spill_nodes,
+        weights=places.weights,
+        design_runs=scenario.simulation.runs,
+    )
+
+
+def _each_once(*groups: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(text for group in groups for text in group))
+
+
+def _versions(diagnostics: Diagnostics | None) -> dict[str, str]:
+    versions = {"monitornet": __version__, "Python": platform.python_version()}
+    if diagnostics:
+        versions["SWMM"] = diagnostics.engine_version
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[library] = metadata.version(library)
+    return versions

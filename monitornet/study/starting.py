@@ -1,0 +1,68 @@
+"""Write a first scenario for a river file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from monitornet.errors import InputError
+from monitornet.files.atomic import replacing
+from monitornet.placement.settings import SIZE_OBJECTIVES
+from monitornet.scenario.starter import starter_text
+from monitornet.study.outputs import require_writable
+from monitornet.study.progress import Progress
+from monitornet.study.session import Computing, Study, open_study
+
+_USUAL_COUNT = 5
+_SENSORS_BEYOND_OUTLETS = 2
+
+
+def start_scenario(
+    river: Path, file: Path, overrides: Sequence[str], *, replace: bool, progress: Progress | None = None
+) -> dict[str, Any]:
+    """Nothing is written unless the scenario passes every check. Returns what was written."""
+    if file.exists() and not replace:
+        raise InputError(
+            f"{file}: this exists already. Name another file with --out, or replace it with --force."
+        )
+    computing = Computing(progress=progress)
+    with open_study({"river": river}, overrides, computing, needs_count=False) as study:
+        require_writable(file.parent, [file.name], study.inputs)
+        sensors = study.scenario.sensors
+        stated = {key: getattr(sensors, key) for key in ("threshold_mg_l", "min_reliability")}
+        if (
+            not sensors.count
+            and sensors.budget is None
+            and study.scenario.goal.objective not in SIZE_OBJECTIVES
+        ):
+            stated["count"] = _sensible_count(study)
+        scenario = study.scenario.model_copy(
+            update={"name": study.scenario.title, "sensors": sensors.model_copy(update=stated)}
+        )
+        text = starter_text(scenario, study.settings(), file.parent, is_gis=study.places.river.kind == "gis")
+        with replacing(file) as draft:
+            draft.write_text(text, encoding="utf-8")
+        return {
+            "scenario": str(file),
+            "sites": len(study.problem.candidates),
+            "count": scenario.sensors.count,
+            "notes": study.notes(),
+            "warnings": study.heard,
+        }
+
+
+def _sensible_count(study: Study) -> int:
+    """Five, or more where the reliability needs a sensor at each of many separate outlets."""
+    problem, river = study.problem, study.places.river
+    unwatched = dict(zip(problem.nodes, problem.spill_weights / problem.spill_weights.sum(), strict=True))
+    basins = [nx.ancestors(river.graph, outlet) | {outlet} for outlet in river.outlets]
+    outlets = 0
+    for basin in sorted(basins, key=lambda nodes: -sum(unwatched[node] for node in nodes)):
+        if sum(unwatched.values()) <= 1 - problem.sensors.min_reliability:
+            break
+        unwatched.update(dict.fromkeys(basin, 0.0))
+        outlets += 1
+    sites = len(problem.candidates)
+    wanted = max(min(_USUAL_COUNT, sites // 3), outlets + _SENSORS_BEYOND_OUTLETS, len(problem.fixed) + 1)
+    return min(wanted, sites)
