@@ -27,8 +27,8 @@ from monitornet.river.options import MissingOptionsError, Need, RiverOptions
 
 MEAN_FLOW_NEED = Need(
     "mean_flow_m3s",
-    "The file has no flows or drainage areas. What is the mean flow at the outlet, in m³/s? (The area in km² "
-    "will do in its place, as river.drainage_area_km2.)",
+    "No flows or drainage areas were found in the file. What is the mean flow at the outlet, in m³/s? (The "
+    "area in km² will do instead, as river.drainage_area_km2, or a column named under river.columns.)",
     "12.5",
 )
 

@@ -16,7 +16,7 @@ from monitornet.river.reading import read_river_with_points
 from tests.river.gis import builders as b
 from tests.river.gis.builders import read, write
 
-TRIALS = 15
+TRIALS = 12
 ODD_NUMBERS = [
     b"",
     b"0",

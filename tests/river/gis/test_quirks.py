@@ -56,7 +56,7 @@ def test_a_coordinate_system_with_no_code(tmp_path):
         'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]',
         encoding="ascii",
     )
-    river = read(path)
+    river = read(path, mean_flow_m3s=2)
     assert river.source.length_km == pytest.approx(23, rel=1e-3)
     assert "6378137" in river.crs
 

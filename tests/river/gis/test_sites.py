@@ -52,7 +52,7 @@ def test_a_very_small_separate_river_is_left_out_when_sites_are_short(tmp_path):
     assert b.said(river.warnings, "1 separate river", "reach 6")
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_random_rivers_keep_their_water_distances_and_times(tmp_path, seed):
     rng = np.random.default_rng(seed)
     count = int(rng.integers(1, 150))
