@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from monitornet.detection.measures import Measures
 from monitornet.placement.problem import Problem
 from monitornet.report import goals
 from monitornet.report.blocks import KeyFigure
-from monitornet.report.content import DesignContent
+from monitornet.report.content import DesignContent, ScoredNetwork
 from monitornet.report.coverage import cover, is_blind
 from monitornet.report.optimality import judge_optimality
 from monitornet.report.places import Places
@@ -34,7 +33,7 @@ def answer(content: DesignContent) -> Answer:
         lead=_lead(content),
         figures=_key_figures(content),
         shortfalls=_shortfalls(content),
-        certainty=_certainty(content.background.problem, content.network.validation),
+        certainty=_certainty(content.background.problem, content.network),
         better_verdict=verdict,
         better=reasons,
         blind_spots=_blind_spots(content),
@@ -43,7 +42,9 @@ def answer(content: DesignContent) -> Answer:
 
 def _lead(content: DesignContent) -> str:
     sites, measures = content.install_order, content.network.validation
-    where = f" at {listed(sites)}" if len(sites) <= 7 else " at the sites listed below"
+    # A name such as n17 means little to a reader where the table can give the place.
+    named = len(sites) <= 7 and not any(map(Places(content.background).label, sites))
+    where = f" at {listed(sites)}" if named else f" at the site{'s' * (len(sites) > 1)} listed below"
     if content.network.placement is None:
         subject = f"The network of {counted(len(sites), 'sensor')}{where} catches"
     elif content.background.problem.unmet(content.network.design):
@@ -72,7 +73,8 @@ def _key_figures(content: DesignContent) -> list[KeyFigure]:
         detail = f"Likely {likely}" if likely else ""
         if value is None and measure.field == "warned_share":
             detail = "No simulated spill reaches one"
-        figures.append(KeyFigure(measure.label, measure.say(value), detail, missed))
+        label = measure.label + " (reliability)" * (measure.field == "reliability")
+        figures.append(KeyFigure(label, measure.say(value), detail, missed))
     for measure in goals.measures_in_use(problem):
         if verdict := measure.verdict(network.validation):
             detail = f"{measure.label}: {measure.requirement}"
@@ -86,14 +88,21 @@ def _key_figures(content: DesignContent) -> list[KeyFigure]:
 
 def _shortfalls(content: DesignContent) -> list[str]:
     problem, network = content.background.problem, content.network
-    unmet = [f"On the design runs: {sentence}" for sentence in problem.unmet(network.design)]
+    unmet = [
+        f"On the design runs, {sentence[0].lower()}{sentence[1:]}"
+        for sentence in problem.unmet(network.design)
+    ]
     return [*unmet, *content.stated_problem.broken_rules(network.sites)]
 
 
-def _certainty(problem: Problem, measures: Measures) -> list[str]:
+def _certainty(problem: Problem, network: ScoredNetwork) -> list[str]:
+    measures = network.validation
+    chosen = "These sites were chosen" if network.placement else "Other sites were sought"
     sentences = [
-        f"The figures come from {counted(measures.spills, 'simulated spill')} in "
-        f"{counted(measures.runs, 'fresh run')}, which played no part in choosing the sites."
+        f"A run is one simulated spell of weather and spills. {chosen} on "
+        f"{counted(network.design.runs, 'design run')}. The figures above come from "
+        f"{counted(measures.spills, 'spill')} in {counted(measures.runs, 'fresh run')}, which played no part "
+        "in the choice."
     ]
     if measures.mean_detection_ci is None:
         sentences.append("That is too little to give a range for the time: simulate more validation runs.")
@@ -145,7 +154,7 @@ def _blind_spots(content: DesignContent) -> str:
     along = f", and along {stretch}" if reaches else ""
     return (
         f"Most spills are missed at {len(blind):,} of the {counted(len(coverage.at), 'spill site')}{along}. "
-        f"{'These sites are' if blind[1:] else 'That site is'} {listed(blind, 6)}."
+        f"{'These sites are' if blind[1:] else 'That site is'} {listed(blind, 3)}."
     )
 
 
@@ -166,9 +175,14 @@ def one_more_sensor(content: DesignContent) -> str:
         f"{what} stays at {before}" if before == after else f"{what} goes from {before} to {after}"
         for what, before, after in changes
     ]
-    sentence = f"With {count + 1} well-placed sensors instead of {count}, {listed(effects)}."
+    sentence = (
+        f"On the design runs, with {count + 1} well-placed sensors instead of {count}, {listed(effects)}."
+    )
     if moved := len(set(now.sites) - set(more.sites)):
         sentence += f" That means moving {moved} of the {count}."
+    if goals.has_costs(stated := content.stated_problem):
+        over = ", over the budget" * (stated.cost(more.sites) > stated.rules.spendable)
+        sentence += f" It would cost {amount(stated.cost(more.sites))}{over}."
     if not more.feasible:
         return f"{sentence} It still falls short of the requirements."
     return sentence if now.feasible else f"{sentence} It then meets the requirements."

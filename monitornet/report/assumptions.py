@@ -96,8 +96,8 @@ def _simulation_facts(background: Background, design: Measures, validation: Meas
     else:
         mixing = "each conduit is one mixed tank"
     return [
-        ("Design runs, which choose sites", f"{design.runs:,}"),
-        ("Validation runs, which test them", f"{validation.runs:,}"),
+        ("Design runs", f"{design.runs:,}"),
+        ("Fresh (validation) runs", f"{validation.runs:,}"),
         ("Length of a run", duration(simulation.days * 1440) if simulation.days else "the model's own"),
         ("Time between readings", duration(simulation.report_step_min)),
         ("Spills carried by", carriers.get(transport, transport)),

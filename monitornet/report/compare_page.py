@@ -198,4 +198,4 @@ def _dot_chart(
         for row, seeds in enumerate(values)
     ]
     rows = plotting.axis("", tickvals=list(range(len(names))), ticktext=names, range=[len(names) - 0.5, -0.5])
-    return plotting.figure(traces, axis, rows | {"ticklabelstandoff": 8}, showlegend=False)
+    return plotting.figure(traces, axis, rows, showlegend=False)

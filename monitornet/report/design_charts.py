@@ -8,6 +8,8 @@ import numpy as np
 from monitornet.arrays import Floats
 from monitornet.detection.breakdown import detection_times
 from monitornet.detection.curves import RunCurves
+from monitornet.placement.problem import Problem
+from monitornet.placement.result import Step
 from monitornet.placement.tradeoffs import TradeOff
 from monitornet.report import goals, plotting
 from monitornet.report.content import DesignContent, ScoredNetwork
@@ -19,6 +21,7 @@ from monitornet.report.plotting import Figure, Trace
 from monitornet.report.wording import amount, counted, duration, percent
 
 _MOST_POINTS = 400
+_MOST_STEPS = 40
 _MOST_CURVES = 6
 _SHORT_MARKER = {"symbol": "x-thin", "size": 9, "line": {"width": 2.5, "color": plotting.COLOURS[1]}}
 _GUIDE_LINE = {"color": "#526170", "width": 1.2, "dash": "dot"}
@@ -58,42 +61,57 @@ def trade_off_chart(
         if by_count
         else plotting.axis("Share of spills that must be caught", ticksuffix="%")
     )
-    return plotting.figure(traces, x_axis, y_axis)
+    return plotting.figure(traces, x_axis, y_axis, showlegend=True)
 
 
 def progress_chart(content: DesignContent) -> Figure | None:
     problem = content.background.problem
-    searches = [(i, f) for i, f in enumerate(content.found) if f.placement and f.placement.progress]
-    values = [step.objective for _, f in searches if f.placement for step in f.placement.progress]
-    if all(value is None for value in values):
+    searches = {
+        index: steps
+        for index, found in enumerate(content.found)
+        if found.placement and (steps := _turning_points(found.placement.progress))
+    }
+    if not searches:
         return None
-    measure = goals.objective_measure(problem)
-    y_axis, unit = measure.axis(values) if measure else (plotting.axis(problem.objective_label), 1.0)
-    traces = [_progress_trace(content, index, found, unit) for index, found in searches]
+    measure, finals = goals.objective_measure(problem), [steps[-1].objective for steps in searches.values()]
+    y_axis, unit = measure.axis(finals) if measure else (plotting.axis(problem.objective_label), 1.0)
+    traces = [
+        _progress_trace(problem, index, network_name(content.found[index]), steps, unit)
+        for index, steps in searches.items()
+    ]
     shapes = []
     if (proven := proven_network(content)) and (best := problem.objective(proven.design, proven.sites)):
         shapes.append(_level("Proven best", best / unit))
-    x_axis = plotting.axis("Seconds of search", type="log", dtick="D2", tickformat="~g", tickangle=0)
+    seconds = [time for trace in traces for time in trace["x"]]
+    ticks = 1 if max(seconds) > 100 * min(seconds) else "D2" if max(seconds) > 5 * min(seconds) else None
+    x_axis = plotting.axis("Seconds of search", type="log", dtick=ticks, tickformat="~g")
     return plotting.figure(traces, x_axis, y_axis | {"rangemode": "normal"}, shapes=shapes, showlegend=True)
 
 
-def _progress_trace(content: DesignContent, index: int, found: ScoredNetwork, unit: float) -> Trace:
-    every = found.placement.progress if found.placement else ()
-    steps = [
+def _turning_points(progress: Sequence[Step]) -> list[Step]:
+    """Leaders that fall short can be far quicker than any that do not, so they show only if all do."""
+    known = [step for step in progress if step.objective is not None]
+    steps = [step for step in known if step.feasible]
+    if not steps:
+        most = np.maximum.accumulate([step.reliability for step in known])
+        steps = [step for step, record in zip(known, most, strict=True) if step.reliability >= record]
+    changes = [
         step
-        for n, step in enumerate(every)
-        if n in (0, len(every) - 1)
-        or (step.objective, step.feasible) != (every[n - 1].objective, every[n - 1].feasible)
+        for n, step in enumerate(steps)
+        if n in (0, len(steps) - 1) or step.objective != steps[n - 1].objective
     ]
-    steps = [steps[n] for n in _spread_out(len(steps))]
+    return [changes[n] for n in _spread_out(len(changes), _MOST_STEPS)]
+
+
+def _progress_trace(problem: Problem, index: int, name: str, steps: Sequence[Step], unit: float) -> Trace:
     trace = plotting.series(
         index,
-        network_name(found),
+        name,
         [max(step.seconds, 0.001) for step in steps],
-        [None if step.objective is None else step.objective / unit for step in steps],
+        [(step.objective or 0) / unit for step in steps],
         [
-            f"{network_name(found)}: {goals.say_objective(content.background.problem, step.objective)}, "
-            f"{percent(step.reliability)} caught, on {counted(step.runs, 'run')}"
+            f"{name}: {goals.say_objective(problem, step.objective)}, {percent(step.reliability)} caught, "
+            f"on {counted(step.runs, 'run')}"
             for step in steps
         ],
         steps=True,
@@ -107,9 +125,9 @@ def _level(name: str, y: float) -> dict[str, object]:
     return line | {"name": plotting.label(name), "showlegend": True, "layer": "below"}
 
 
-def _spread_out(count: int) -> list[int]:
+def _spread_out(count: int, most: int = _MOST_POINTS) -> list[int]:
     """Evenly spaced indices that include both ends."""
-    return sorted(set(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int).tolist()))
+    return sorted(set(np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()))
 
 
 def _caught_by(content: DesignContent, network: ScoredNetwork) -> tuple[Floats, Floats]:

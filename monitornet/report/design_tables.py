@@ -10,7 +10,7 @@ from monitornet.report.blocks import Cell, Column, Table
 from monitornet.report.content import DesignContent, ScoredNetwork
 from monitornet.report.optimality import proven_network
 from monitornet.report.places import Places
-from monitornet.report.wording import NO_VALUE, amount, duration, listed, method_name, number, percent
+from monitornet.report.wording import amount, duration, listed, method_name, number, percent
 
 _FALLS_SHORT = "falls short"
 
@@ -128,14 +128,14 @@ def role_table(content: DesignContent) -> Table:
         listed(
             [f"{other.site} ({goals.say_objective(problem, other.objective)})" for other in role.alternatives]
         )
-        or NO_VALUE
+        or ("must stay" if role.site in problem.fixed else "none")
         for role in roles
     ]
     columns = [
         Column("Sensor", _sensor_cells(content), figures=False),
         Column("First to catch", shares),
         *_outcome_columns(problem, [role.without for role in roles], " without it"),
-        Column("Next best sites for it", others, figures=False),
+        Column("Nearly as good a site", others, figures=False),
     ]
     return Table("What each sensor does", columns)
 

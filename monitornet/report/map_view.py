@@ -32,6 +32,7 @@ def view_map(background: Background) -> MapView:
         "y": y,
         "names": river.node_names,
         "labels": [places.label(name) for name in river.node_names],
+        "areas": [node.subcatchment for node in river.nodes],
         "upstream": [river.node_index[reach.upstream] for reach in river.reaches],
         "outlets": [river.node_index[name] for name in river.outlets],
         "protected": [river.node_index[name] for name in goals.protected_nodes(background.problem)],

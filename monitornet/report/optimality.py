@@ -36,7 +36,7 @@ def judge_optimality(content: DesignContent) -> Judgement:
     value = problem.objective(network.design, network.sites)
     proven = proven_network(content)
     if proven is not None and _same(value, problem.objective(proven.design, proven.sites)):
-        return "Not on these runs.", [
+        return "No, as far as the runs can tell.", [
             f"The aim is to {goals.aim(problem)}. It is proven that no other sites within the rules "
             f"do this better on the {counted(network.design.runs, 'design run')}.",
             *_true_gap(content),
@@ -143,10 +143,11 @@ def _true_gap(content: DesignContent) -> list[str]:
     if (gap := content.true_gap) is None:
         return []
     measure = goals.objective_measure(content.background.problem)
-    if measure is None:
-        return [gap.advice]
+    margin = f" by more than {percent(gap.share)}" if gap.gap else ""
+    if gap.gap and measure:
+        margin = f" by more than {measure.say_change(gap.gap).lstrip('+')}"
     return [
-        f"Over all possible rain and spills, it is within {measure.say_change(gap.gap).lstrip('+')} of the "
-        f"best, with {required_percent(gap.confidence)} confidence.",
-        "More design runs may find a better one." if gap.more_runs_help else "More runs would gain little.",
+        f"Over all possible weather and spills, none is better{margin}, with "
+        f"{required_percent(gap.confidence)} confidence.",
+        *(["More runs would narrow that margin."] if gap.more_runs_help else []),
     ]

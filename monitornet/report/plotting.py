@@ -73,6 +73,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
         "gridcolor": _GRID,
         "zeroline": False,
         "showline": True,
+        "ticklabelstandoff": 4,
         "linecolor": "#aab3bc",
         "exponentformat": "power",
     } | options
@@ -95,7 +96,7 @@ def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **layo
         "layout": {
             "xaxis": x,
             "yaxis": y,
-            "font": {"family": 'system-ui, "Segoe UI", Roboto, "Liberation Sans", Arial', "color": INK},
+            "font": {"family": '"Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif', "color": INK},
             "margin": {"l": 50, "r": 16, "t": 12, "b": 44},
             "showlegend": len(traces) > 1,
             "legend": {"orientation": "h", "x": 0, "y": 1.03, "yanchor": "bottom"},

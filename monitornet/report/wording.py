@@ -82,8 +82,8 @@ def percent_range(low: float, high: float) -> str:
 
 
 def listed(items: Sequence[str], most: int = 12) -> str:
-    """`a, b and c`, cut short after `most` items."""
-    if len(items) > most:
+    """`a, b and c`, cut short after `most` items if that saves two or more."""
+    if len(items) > most + 1:
         return f"{', '.join(items[:most])} and {len(items) - most:,} more"
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 

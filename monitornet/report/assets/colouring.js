@@ -13,7 +13,8 @@ class Colouring {
     this.sites = map.river.x.map((x, node) => {
       return RiverMap.element("path", { d: `M${x} ${map.river.y[node]}h0.01` }, map.svg.querySelector(".sites"));
     });
-    this.halo = RiverMap.element("path", {}, map.svg.querySelector(".halos"));
+    const halo = (name) => RiverMap.element("path", { class: name }, map.svg.querySelector(".halos"));
+    this.halos = [[halo("partly"), rules.patchyBelow], [halo("blind"), rules.blindBelow]];
     this.allowed = new Set(rules.allowed);
     const times = map.river.x.map((_, node) => first.at(node).minutes).filter((minutes) => minutes !== null);
     this.edges = Colouring.classEdges(times.sort((a, b) => a - b));
@@ -45,12 +46,14 @@ class Colouring {
     const set = (element, name) => element.getAttribute("class") === name || element.setAttribute("class", name);
     this.sites.forEach((dot, node) => set(dot, this.classOf(atNodes, node) + (this.allowed.has(node) ? "" : " barred")));
     const { upstream, outlets, x, y } = this.map.river;
-    const patchy = (score, node) => score.at(node).share < this.rules.patchyBelow - 1e-9;
     this.reaches.forEach((reach, n) => set(reach, this.classOf(belowNodes, upstream[n])));
-    const halos = [
-      ...this.reaches.filter((_, n) => patchy(belowNodes, upstream[n])).map((reach) => reach.getAttribute("d")),
-      ...outlets.filter((node) => patchy(atNodes, node)).map((node) => `M${x[node]} ${y[node]}h0.01`),
-    ];
-    this.halo.setAttribute("d", halos.join(""));
+    for (const [halo, limit] of this.halos) {
+      const under = (score, node) => score.at(node).share < limit - 1e-9;
+      const paths = [
+        ...this.reaches.filter((_, n) => under(belowNodes, upstream[n])).map((reach) => reach.getAttribute("d")),
+        ...outlets.filter((node) => under(atNodes, node)).map((node) => `M${x[node]} ${y[node]}h0.01`),
+      ];
+      halo.setAttribute("d", paths.join(""));
+    }
   }
 }

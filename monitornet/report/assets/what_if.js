@@ -25,10 +25,10 @@ class WhatIf {
 
   describe(node) {
     const { share, minutes } = this.score.at(node);
-    const after = minutes === null ? "" : `, after ${wording.duration(minutes)}`;
     return [
       this.title(node),
-      this.validation.spillsAt(node) ? `Spills here: ${wording.percent(share)} caught${after}` : "No spills here",
+      this.validation.spillsAt(node) ? `Spills here: ${wording.caught(share, minutes)}` : "No spills here",
+      ...(this.river.areas[node] ? [`Sub-catchment: ${this.river.areas[node]}`] : []),
       ...(this.river.protected.includes(node) ? ["A protected place"] : []),
       ...(this.allowed.has(node) ? [] : ["The rules allow no sensor here"]),
       this.sites.includes(node) ? "Click to remove the sensor" : "Click to add a sensor",
@@ -126,9 +126,9 @@ class WhatIf {
     }
     const cost = this.data.costs ? `, costing ${wording.amount(this.cost())}` : "";
     this.part("size").textContent = wording.counted(this.sites.length, "sensor") + cost;
-    if (!this.design) return;
-    const { mean_detection_min: minutes, reliability } = this.design.score(this.sites).measures;
-    this.part("design").textContent = `${wording.duration(minutes)} and ${wording.percent(reliability)}`;
+    const inBrief = ({ measures }) => wording.caught(measures.reliability, measures.mean_detection_min);
+    document.querySelector(".readout").textContent = inBrief(this.score);
+    if (this.design) this.part("design").textContent = inBrief(this.design.score(this.sites));
   }
 
   cost() {
