@@ -73,6 +73,7 @@ class River:
 
     A folder or a GIS file gives trees: at most one reach leaves a node. A SWMM model may split and loop.
     `estimates` lists what the source lacked and how it was filled in; `warnings` what the user should check.
+    `encoding` is the code page that the user stated for a SWMM model.
     """
 
     path: Path
@@ -84,6 +85,7 @@ class River:
     crs: str | None = None
     estimates: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    encoding: str | None = None
 
     @cached_property
     def node_names(self) -> tuple[str, ...]:
@@ -101,6 +103,17 @@ class River:
         for reach in self.reaches:
             graph.add_edge(reach.upstream, reach.downstream, key=reach.name, length_m=reach.length_m)
         return graph
+
+    @cached_property
+    def distance_to_outlet_m(self) -> dict[str, float]:
+        """By the shortest way; zero for a node on a closed loop."""
+        upstream = self.graph.reverse(copy=False)
+        distances_m = (
+            nx.multi_source_dijkstra_path_length(upstream, self.outlets, weight="length_m")
+            if self.outlets
+            else {}
+        )
+        return {name: distances_m.get(name, 0.0) for name in self.node_names}
 
     @property
     def outlets(self) -> tuple[str, ...]:

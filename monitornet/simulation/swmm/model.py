@@ -18,7 +18,6 @@ FLOW_UNITS_PER_CFS = {
     "MLD": 2.4466,
 }
 M3_PER_FT3 = 0.028317
-M_PER_FT = 0.3048
 
 
 @dataclass(frozen=True)
@@ -26,10 +25,11 @@ class Units:
     """The factors that turn what the engine reports into SI units."""
 
     flow: str
+    to_m: float
 
     @property
     def is_metric(self) -> bool:
-        return self.flow in ("CMS", "LPS", "MLD")
+        return self.to_m == 1
 
     @property
     def to_m3s(self) -> float:
@@ -38,10 +38,6 @@ class Units:
     @property
     def to_m3(self) -> float:
         return M3_PER_FT3 / (FLOW_UNITS_PER_CFS["CMS"] if self.is_metric else 1.0)
-
-    @property
-    def to_m(self) -> float:
-        return 1.0 if self.is_metric else M_PER_FT
 
 
 @dataclass(frozen=True)
@@ -68,13 +64,15 @@ class Layout:
     """The model's nodes and links. The first `site_count` nodes are the river's, in the river's order.
 
     A link that is not a conduit (a pump, a weir, a dummy) holds no water. `may_hold_water` marks storage units
-    and any junction that can pond or serve as a wet well.
+    and any junction that can pond or serve as a wet well. By `basin_rank`, the nodes above any node of a tree
+    stand side by side.
     """
 
     node_ids: tuple[str, ...]
     site_count: int
     is_storage: Bools
     may_hold_water: Bools
+    basin_rank: Ints32
     link_ids: tuple[str, ...]
     first_node: Ints32
     second_node: Ints32

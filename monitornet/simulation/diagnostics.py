@@ -1,0 +1,124 @@
+"""What a user should know of how the runs went."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitornet.detection.curves import RunCurves, RunHealth
+from monitornet.files.faults import shown
+
+_CONTINUITY_LIMIT_PERCENT = 5.0
+_REMAINING_LIMIT_PERCENT = 10.0
+_LEAST_RELEASED_SHARE = 1e-3
+_MOST_NODES_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """`transport` is `fast`, `swmm`, or `fast and swmm` if only some runs fell back.
+
+    The worst errors are SWMM's continuity errors of greatest size, with their sign. `discarded_spills` counts,
+    by node, the spills that met no flowing water.
+    """
+
+    runs: int
+    warnings: tuple[str, ...]
+    transport: str
+    worst_flow_error_percent: float
+    worst_runoff_error_percent: float
+    worst_quality_error_percent: float | None
+    discarded_spills: dict[str, int]
+    mean_flow_m3s: dict[str, float]
+    engine_version: str
+
+
+def diagnose(runs: Iterable[RunCurves], nodes: Sequence[str], method: str, engine: str) -> Diagnostics:
+    healths: list[RunHealth] = []
+    discarded, partial, flow_m3s = np.zeros((3, len(nodes)))
+    spill_count = 0
+    for run in runs:
+        healths.append(run.health)
+        lost = run.released_share < _LEAST_RELEASED_SHARE
+        discarded += np.bincount(run.source, lost, len(nodes))
+        partial += np.bincount(run.source, ~lost & (run.released_share < 0.9), len(nodes))
+        flow_m3s += run.mean_flow_m3s
+        spill_count += len(run.source)
+    worst = {
+        kind: max(
+            (error for health in healths if (error := getattr(health, f"{kind}_error_percent")) is not None),
+            key=abs,
+            default=None,
+        )
+        for kind in ("flow", "runoff", "quality")
+    }
+    fallbacks = Counter(health.fallback for health in healths if health.fallback)
+    by_node = {
+        nodes[node]: int(discarded[node]) for node in np.argsort(-discarded, kind="stable") if discarded[node]
+    }
+    warnings = [
+        *_dry_spill_warning(by_node, int(partial.sum()), spill_count),
+        *_continuity_warnings(worst, any_dry=bool(by_node) or bool(partial.any())),
+        *_unfinished_warning(healths),
+    ]
+    if fallbacks and method == "fast":
+        warnings.append(
+            f"In {fallbacks.total()} of {len(healths)} runs the fast transport fell back to `transport: swmm`, "
+            f"which is slower and as right: {fallbacks.most_common(1)[0][0]}."
+        )
+        method = "swmm" if fallbacks.total() == len(healths) else "fast and swmm"
+    return Diagnostics(
+        runs=len(healths),
+        warnings=tuple(warnings),
+        transport=method,
+        worst_flow_error_percent=worst["flow"] or 0.0,
+        worst_runoff_error_percent=worst["runoff"] or 0.0,
+        worst_quality_error_percent=worst["quality"],
+        discarded_spills=by_node,
+        mean_flow_m3s=dict(zip(nodes, (flow_m3s / len(healths)).tolist(), strict=True)) if healths else {},
+        engine_version=engine,
+    )
+
+
+def _dry_spill_warning(by_node: dict[str, int], partial: int, spill_count: int) -> list[str]:
+    findings = []
+    if by_node:
+        named = [f"{shown(name)} ({count:,})" for name, count in list(by_node.items())[:_MOST_NODES_NAMED]]
+        rest = f" and {len(by_node) - len(named):,} more nodes" if len(by_node) > len(named) else ""
+        findings.append(
+            f"{sum(by_node.values()):,} of {spill_count:,} spills were discarded because no water flowed at "
+            f"their node, and count as undetected: at {', '.join(named)}{rest}."
+        )
+    if partial:
+        findings.append(
+            f"{partial:,} spills lost over a tenth of their mass because their node was dry for a while."
+        )
+    remedy = "Leave dry nodes out of `spills.nodes`, set `spills.start_h` to wet hours, or give the model a base flow."
+    return [" ".join([*findings, remedy])] if findings else []
+
+
+def _continuity_warnings(worst: dict[str, float | None], *, any_dry: bool) -> list[str]:
+    shorter_step = "Try a shorter `simulation.routing_step_s`."
+    remedies = {
+        "flow": f"Travel times may be wrong. {shorter_step}",
+        "runoff": "Flows may be wrong. Try a shorter WET_STEP in the model.",
+        "quality": "The spills at dry nodes count toward it."
+        if any_dry
+        else f"Concentrations may be as far off. {shorter_step}",
+    }
+    return [
+        f"SWMM's {kind} continuity error reached {error:.1f}%. {remedies[kind]}"
+        for kind, error in worst.items()
+        if error is not None and not abs(error) <= _CONTINUITY_LIMIT_PERCENT
+    ]
+
+
+def _unfinished_warning(healths: list[RunHealth]) -> list[str]:
+    remaining_percent = sum(health.remaining_percent for health in healths) / max(1, len(healths))
+    if remaining_percent <= _REMAINING_LIMIT_PERCENT:
+        return []
+    return [
+        f"{remaining_percent:.0f}% of the spilled mass was still in the river when the runs ended, so late "
+        "detections may count as misses. Raise `simulation.days`, or end `spills.start_h` sooner."
+    ]

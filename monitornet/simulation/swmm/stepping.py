@@ -1,0 +1,163 @@
+"""Step the engine and read its state into arrays.
+
+The toolkit has no call that reads many objects, and reading them one by one from Python takes several times as
+long as the hydraulics. So a compiled loop calls the toolkit's own shared library, where that can be found.
+"""
+
+import ctypes
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from swmm.toolkit import solver
+
+from monitornet.arrays import Floats, Ints32
+from monitornet.compiled import kernel
+
+_MS_PER_DAY = 86_400_000
+_NODE_HEAD = 6
+Function = Callable[..., int]
+
+
+@dataclass(frozen=True)
+class Probes:
+    """A row of `table` is: whether it is a link, its index, the quantity's code, and the column to fill."""
+
+    table: Ints32
+    factors: Floats
+    columns: int
+
+
+_NO_PROBES = Probes(np.empty((0, 4), dtype=np.int32), np.empty(0), 0)
+
+
+class Stepper:
+    """Advances the started simulation. `time_s` is the end of the last step."""
+
+    def __init__(self, period_s: int) -> None:
+        self._period_s = float(period_s)
+        self._library = _live_library()
+        self.time_s = 0.0
+
+    @property
+    def finished(self) -> bool:
+        return self.time_s >= self._period_s
+
+    def read(self, probes: Probes) -> Floats:
+        """The present state as one row."""
+        row = np.zeros(probes.columns)
+        _read_plainly(probes, row)
+        return row
+
+    def advance(self, probes: Probes, rows: Floats, interval_s: float = 0.0) -> Floats:
+        """Fill `rows` with the state after each step, or after the step that reaches each multiple of an interval.
+
+        Returns the time before the first step, and then the time of each row that was filled.
+        """
+        times_s = np.full(len(rows) + 1, self.time_s)
+        if self._library is None:
+            count = self._advance_plainly(probes, rows, times_s, interval_s)
+        else:
+            count, self.time_s, failure = _advance(
+                *self._library,
+                probes.table,
+                probes.factors,
+                rows,
+                times_s,
+                interval_s,
+                self._period_s,
+                np.zeros(1),
+            )
+            if failure:
+                raise Exception(
+                    f"ERROR {failure} after {self.time_s:g} s"
+                )  # the class that the toolkit raises
+        return times_s[: count + 1]
+
+    def run_to_end(self) -> None:
+        while not self.finished:
+            self.advance(_NO_PROBES, np.empty((4096, 0)))
+
+    def _advance_plainly(self, probes: Probes, rows: Floats, times_s: Floats, interval_s: float) -> int:
+        count = 0
+        while count < len(rows) and not self.finished:
+            before_s, self.time_s = self.time_s, _elapsed_s(solver.swmm_step(), self._period_s)
+            if _is_due(before_s, self.time_s, interval_s):
+                _read_plainly(probes, rows[count])
+                count += 1
+                times_s[count] = self.time_s
+        return count
+
+
+def _read_plainly(probes: Probes, row: Floats) -> None:
+    getters = (solver.node_get_result, solver.link_get_result)
+    values = [getters[is_link](index, code) for is_link, index, code, _ in probes.table.tolist()]
+    row[probes.table[:, 3]] = probes.factors * values
+
+
+@cache
+def _live_library() -> tuple[Any, Any, Any] | None:
+    """The step and the two getters of the library that the toolkit has loaded, if it holds the open model."""
+    for path in sorted(Path(solver.__file__).parent.glob("*swmm5*")):
+        try:
+            library = ctypes.CDLL(str(path))
+            step, read_node, read_link = (
+                library.swmm_step,
+                library.swmm_getNodeResult,
+                library.swmm_getLinkResult,
+            )
+        except (OSError, AttributeError):
+            continue
+        step.argtypes = [ctypes.c_void_p]
+        read_node.argtypes = read_link.argtypes = [ctypes.c_int, ctypes.c_int, ctypes.c_void_p]
+        head = ctypes.c_double()
+        if not read_node(0, _NODE_HEAD, ctypes.byref(head)) and head.value == solver.node_get_result(
+            0, _NODE_HEAD
+        ):
+            return step, read_node, read_link
+    return None
+
+
+@kernel
+def _elapsed_s(days: float, period_s: float) -> float:
+    """SWMM counts whole milliseconds, and reports zero after its last step."""
+    return round(days * _MS_PER_DAY) / 1000 if days > 0 else period_s
+
+
+@kernel
+def _is_due(before_s: float, after_s: float, interval_s: float) -> bool:
+    return interval_s == 0 or after_s // interval_s > before_s // interval_s
+
+
+@kernel
+def _advance(
+    step: Function,
+    read_node: Function,
+    read_link: Function,
+    table: Ints32,
+    factors: Floats,
+    rows: Floats,
+    times_s: Floats,
+    interval_s: float,
+    period_s: float,
+    result: Floats,
+) -> tuple[int, float, int]:
+    count, time_s, address = 0, times_s[0], result.ctypes.data
+    while count < len(rows) and time_s < period_s:
+        failure = step(address)
+        if failure:
+            return count, time_s, failure
+        before_s, time_s = time_s, _elapsed_s(result[0], period_s)
+        if _is_due(before_s, time_s, interval_s):
+            for probe in range(len(table)):
+                if table[probe, 0]:
+                    read_link(table[probe, 1], table[probe, 2], address)
+                else:
+                    read_node(table[probe, 1], table[probe, 2], address)
+                rows[count, table[probe, 3]] = result[0] * factors[probe]
+            count += 1
+            times_s[count] = time_s
+    return count, time_s, 0
