@@ -1,0 +1,1 @@
+"""The experiments of the five papers behind `monitornet.stochopt`. Run `python -m benchmarks.papers`."""

@@ -1,0 +1,12 @@
+"""Compilation of the simulators that arrays cannot express."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Simulator = TypeVar("Simulator", bound=Callable[..., Any])
+
+
+def compiled(simulator: Simulator) -> Simulator:
+    return cast(Simulator, numba.njit(cache=True)(simulator))
