@@ -50,6 +50,11 @@ class CompactForm:
         """For each spill in `seen`, the term of all the sites that detect it."""
         return self.row_term[self.offsets[self.seen + 1] - 1]
 
+    @property
+    def deterrent_price_min(self) -> float:
+        """A price for a miss that is large beside any detection time: ten times the slowest."""
+        return float(np.ceil(10 * self.row_minutes.max(initial=1.0)))
+
     def by_row(self, per_spill: Floats) -> Floats:
         return np.repeat(per_spill, np.diff(self.offsets))
 
@@ -71,23 +76,11 @@ class CompactForm:
         return self.coefficients(self.row_minutes)
 
 
-@dataclass(frozen=True)
-class SourceTerms:
-    """The compact form kept apart by spill node, so that each node's reliability and mean time follow too.
-
-    `source` and `source_weight` index the table's nodes. Weights are shares of all spills.
-    """
-
-    parent: Ints32
-    site: Ints32
-    source: Ints32
-    detected: Floats
-    minutes: Floats
-    source_weight: Floats
-
-
 def compact_form(table: DetectionTable, sites: Sequence[str], *, by_source: bool = False) -> CompactForm:
-    """The table's compact form for networks drawn from `sites`, which the terms number in that order."""
+    """The table's compact form for networks drawn from `sites`, which the terms number in that order.
+
+    With `by_source`, spills from different nodes share no term, so that each node's measures follow too.
+    """
     number = np.full(len(table.nodes), -1, dtype=np.int32)
     number[site_indices(table, sites)] = np.arange(len(sites))
     row_site = number[table.site]
@@ -97,14 +90,6 @@ def compact_form(table: DetectionTable, sites: Sequence[str], *, by_source: bool
     parent, site, row_term = _merge_prefixes(offsets, row_site, len(sites), group)
     weight = table.weight / table.weight.sum()
     return CompactForm(len(sites), parent, site, weight, offsets, row_site, row_term, table.minutes[rows])
-
-
-def source_terms(table: DetectionTable, sites: Sequence[str]) -> SourceTerms:
-    form = compact_form(table, sites, by_source=True)
-    source = np.zeros(form.term_count, dtype=np.int32)
-    source[form.row_term] = np.repeat(table.source, np.diff(form.offsets))
-    source_weight = sums_by(table.source, form.weight, len(table.nodes))
-    return SourceTerms(form.parent, form.site, source, form.detected, form.minutes, source_weight)
 
 
 def fingerprints(count: int) -> Ints:

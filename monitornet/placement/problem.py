@@ -110,6 +110,19 @@ class Problem:
             )
         return tuple(notes)
 
+    def changed(
+        self,
+        *,
+        goal: GoalSettings | None = None,
+        protected: ProtectedSettings | None = None,
+        candidates: Sequence[str] | None = None,
+        **sensors: float | None,
+    ) -> "Problem":
+        """The problem with another goal, other candidates or other `sensors` settings, unchecked."""
+        settings, goal = self.sensors.model_copy(update=sensors), goal or self.goal
+        rules = site_rules(tuple(candidates or self.candidates), self.fixed, settings, goal)
+        return Problem(self.nodes, self.spill_weights, rules, settings, goal, protected or self.protected)
+
     def tabulate(self, runs: Iterable[RunCurves]) -> DetectionTable:
         """The runs' detections under this problem's thresholds, weights, delay and protected nodes."""
         protected = set(_names(self.protected.nodes))

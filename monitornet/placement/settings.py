@@ -7,13 +7,12 @@ from pydantic import Field, field_validator, model_validator
 from monitornet.limits import MAX_NODES, MAX_RUNS
 from monitornet.river.options import PointsFile
 from monitornet.schema import NodeName, Section
+from monitornet.stochopt.names import AllocationName, PenaltyName
 
 Method = Literal["np-pfm", "np-pfm-2013", "ga", "exact", "ruler"]
 Objective = Literal[
     "mean", "penalised_mean", "slowest_mean", "within_deadline", "warned", "fewest_sensors", "least_cost"
 ]
-PenaltyName = Literal["ps_c", "ps_f", "aps_c", "acf", "linear"]
-AllocationName = Literal["equal", "ocba_co", "aba"]
 
 SIZE_OBJECTIVES = ("fewest_sensors", "least_cost")
 
@@ -162,7 +161,7 @@ class SearchSettings(Section):
         le=1e7,
         description="Seconds that each method may search, not counting simulation. It then gives its best so far.",
     )
-    penalty: PenaltyName = Field("ps_c", description="The penalty sequence of `np-pfm`.")
+    penalty: PenaltyName = Field("ps-c", description="The penalty sequence of `np-pfm`.")
     allocation: AllocationName = Field("equal", description="How `np-pfm` sizes each new batch of runs.")
     first_runs: int = Field(20, ge=2, le=MAX_RUNS, description="The runs that `np-pfm` starts with.")
     indifference: float = Field(

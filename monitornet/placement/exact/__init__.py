@@ -1,0 +1,1 @@
+"""The sample-average problem, solved to proven optimality."""

@@ -1,0 +1,170 @@
+"""The mixed-integer program of a compact form, for HiGHS."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from monitornet.arrays import Floats, Ints
+from monitornet.placement.compact import CompactForm, fingerprints
+from monitornet.placement.rules import Design, SiteRules, as_design
+
+# Costs come scaled so that a gap of this size does not matter.
+NEGLIGIBLE = 1e-3
+# Limits are scaled to this size, so that HiGHS's tolerance on them is about that of the ranking.
+_ROW_SCALE = 1e4
+_SLACK = 1e-9
+# The spare column holds a lower confidence bound, which few runs can put far below zero.
+_SPARE_DEPTH = 1e4
+
+_OPTIONS: dict[str, bool | float] = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": NEGLIGIBLE / 2,
+    # The search starts from a design that is nearly always the best, so the time goes on the proof.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """No design costs less than `bound`. Unless `finished`, HiGHS stopped before it had settled the matter."""
+
+    design: Design | None
+    bound: float
+    finished: bool
+
+
+class Program:
+    """A binary column for each site, a continuous one for each term of several sites, and one spare.
+
+    Each term is held to exactly "some sensor lies in this set" from both sides, so a spill that a chosen sensor
+    detects always counts. Let term t add site j to its parent p, and let term u add j to a subset v of p. Then
+    j can be the first sensor in t only if it is the first in u: y[t] - y[p] <= y[u] - y[v]. On a tree, u is the
+    spill one node further down. That makes the relaxation far tighter than y[t] - y[p] <= x[j], which is the
+    case of an empty v.
+    """
+
+    def __init__(self, form: CompactForm, rules: SiteRules) -> None:
+        self._form, self._rules = form, rules
+        several = form.parent >= 0
+        self._column = np.where(several, form.site_count + np.cumsum(several) - 1, form.site)
+        self.spare = form.site_count + int(several.sum())
+        self.width = self.spare + 1
+        self._blocks = self._term_rows()
+        self._upper = [np.zeros(block.shape[0]) for block in self._blocks]
+        count = self.of_sites(np.ones(form.site_count))
+        self._add_row(count, rules.max_count)
+        self._add_row(-count, -rules.min_count)
+        self._add_row(-self.of_sites(np.isin(np.arange(form.site_count), form.site).astype(np.float64)), -1)
+        if np.isfinite(rules.budget):
+            self.limit(self.of_sites(rules.cost), rules.spendable)
+
+    def of_terms(self, coefficients: Floats) -> Floats:
+        return np.bincount(self._column, coefficients, self.width).astype(np.float64)
+
+    def of_sites(self, coefficients: Floats) -> Floats:
+        return np.concatenate([coefficients, np.zeros(self.width - len(coefficients))])
+
+    def of_spare(self) -> Floats:
+        return (np.arange(self.width) == self.spare).astype(np.float64)
+
+    def limit(self, row: Floats, most: float) -> None:
+        """Require `row @ columns <= most`. It errs on the loose side, so check the design that comes back."""
+        scale = _ROW_SCALE / (max(abs(most), float(np.abs(row).max())) or 1.0)
+        row = row * scale
+        # HiGHS would drop tiny entries without widening the limit to match.
+        tiny = np.abs(row) < 1e-8
+        self._add_row(np.where(tiny, 0, row), most * scale + _SLACK * _ROW_SCALE + np.abs(row[tiny]).sum())
+
+    def exclude(self, design: Design) -> None:
+        signs = np.where(np.isin(np.arange(self._form.site_count), design), 1.0, -1.0)
+        self._add_row(self.of_sites(signs), len(design) - 1)
+
+    def _add_row(self, row: Floats, most: float) -> None:
+        self._blocks.append(sparse.csr_array(row[None, :]))
+        self._upper.append(np.array([float(most)]))
+
+    def solve(self, cost: Floats, offset: float, seconds: float) -> Answer:
+        """Look for the design of least `cost @ columns + offset`, among those for which it is under zero."""
+        if seconds <= 0:
+            return Answer(None, -np.inf, False)
+        highs = highspy.Highs()
+        for name, value in {**_OPTIONS, "time_limit": seconds, "objective_bound": 0.0}.items():
+            highs.setOptionValue(name, value)
+        highs.passModel(self._model(cost, offset))
+        highs.run()
+        status, info = highs.getModelStatus(), highs.getInfo()
+        design = None
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            chosen = np.array(highs.getSolution().col_value[: self._form.site_count]) > 0.5
+            design = as_design(np.flatnonzero(chosen))
+        statuses = highspy.HighsModelStatus
+        if status in (statuses.kInfeasible, statuses.kObjectiveBound):
+            return Answer(design, 0.0, True)
+        if status in (statuses.kOptimal, statuses.kTimeLimit):
+            return Answer(design, min(float(info.mip_dual_bound), 0.0), status == statuses.kOptimal)
+        return Answer(design, -np.inf, False)
+
+    def _model(self, cost: Floats, offset: float) -> "highspy.HighsLp":
+        matrix = sparse.vstack(self._blocks, format="csc")
+        sites, kinds = self._form.site_count, highspy.HighsVarType
+        model = highspy.HighsLp()
+        model.num_row_, model.num_col_ = matrix.shape
+        model.col_cost_, model.offset_ = cost, offset
+        model.col_lower_ = (
+            self.of_sites(self._rules.is_fixed.astype(np.float64)) - _SPARE_DEPTH * self.of_spare()
+        )
+        model.col_upper_ = np.ones(self.width)
+        model.row_lower_ = np.full(matrix.shape[0], -np.inf)
+        model.row_upper_ = np.concatenate(self._upper)
+        model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
+        model.a_matrix_.value_ = matrix.data
+        model.integrality_ = [kinds.kInteger] * sites + [kinds.kContinuous] * (self.width - sites)
+        return model
+
+    def _term_rows(self) -> list[sparse.csr_array]:
+        form = self._form
+        terms = np.flatnonzero(form.parent >= 0)
+        smaller, within = (links[terms] for links in _smaller_terms(form))
+        # Index -1 is the empty set, whose column is dropped.
+        column = np.append(self._column, self.width)
+        t, p, v = column[terms], column[form.parent[terms]], column[within]
+        u = np.where(smaller >= 0, column[smaller], form.site[terms])
+        # y[t] >= y[u] follows from the rows of any child of t that is tied to a child of u.
+        needed = ~np.isin(t * (self.width + 1) + u, p * (self.width + 1) + v)
+        return [
+            self._rows((p, 1), (t, -1)),
+            self._rows((t, 1), (p, -1), (u, -1), (v, 1)),
+            self._rows((u[needed], 1), (t[needed], -1)),
+        ]
+
+    def _rows(self, *entries: tuple[Ints, int]) -> sparse.csr_array:
+        count = len(entries[0][0])
+        cells = (np.tile(np.arange(count), len(entries)), np.concatenate([columns for columns, _ in entries]))
+        signs = np.repeat([float(sign) for _, sign in entries], count)
+        return sparse.csr_array((signs, cells), shape=(count, self.width + 1))[:, :-1]
+
+
+def _smaller_terms(form: CompactForm) -> tuple[Ints, Ints]:
+    """For each term, a smaller term u with its last site, and the term v that is u without it; or -1."""
+    site_label = [int.from_bytes(label.tobytes()) for label in fingerprints(form.site_count)]
+    parents, sites = form.parent.tolist(), form.site.tolist()
+    labels = [0] * (form.term_count + 1)
+    smaller, within = [-1] * form.term_count, [-1] * form.term_count
+    by_label: dict[int, int] = {}
+    for term, (parent, site) in enumerate(zip(parents, sites, strict=True)):
+        labels[term] = labels[parent] ^ site_label[site]
+        by_label[labels[term]] = term
+        subset = parent
+        while subset >= 0:
+            subset = smaller[subset]
+            if (found := by_label.get(labels[subset] ^ site_label[site])) is not None:
+                smaller[term], within[term] = found, subset
+                break
+    return np.array(smaller, dtype=np.int64), np.array(within, dtype=np.int64)

@@ -1,0 +1,212 @@
+"""Prove that no design ranks better, or find the one that does.
+
+A ratio is minimised by Dinkelbach's iteration: a design has a ratio under λ just if its numerator less λ times
+its denominator is under zero. HiGHS only proposes designs and bounds. Each design that it proposes is scored
+again on the compact form, so its tolerances cannot let in one that misses a limit.
+"""
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitornet.arrays import Floats
+from monitornet.detection.intervals import TOLERANCE
+from monitornet.placement.descent import LocalSearch
+from monitornet.placement.exact.program import NEGLIGIBLE, Program
+from monitornet.placement.ranking import LIMITED, MEAN, OBJECTIVE, RELIABILITY, WARNED
+from monitornet.placement.rules import Design
+from monitornet.placement.settings import Objective
+
+# A proof shows that no design is better by more than this share of the objective.
+PRECISION = 1e-7
+_SHARE_PRECISION = 1e-9
+_LEAST_SCALED_SHARE = 0.01
+_OFTEN_TIED: tuple[Objective, ...] = ("within_deadline", "warned", "fewest_sensors", "least_cost")
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No design has a value under `lowest`. If `proven`, the best design found has that value."""
+
+    lowest: float
+    proven: bool
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    """`terms @ y + sites @ x + constant`, over the reliability if `per_detected`. It is never under `floor`."""
+
+    terms: Floats
+    sites: Floats
+    constant: float = 0.0
+    per_detected: bool = False
+    floor: float = 0.0
+    is_lower_bound: bool = False
+
+
+class Prover:
+    """Settles the ranking's values one after the other, each under the limits that those before it leave."""
+
+    def __init__(self, search: LocalSearch, start: Design, seconds_left: Callable[[], float]) -> None:
+        self.best = start
+        self.on_better: Callable[[Design], None] = lambda design: None
+        self._search, self._scorer, self._form = search, search.scorer, search.scorer.form
+        self._seconds_left = seconds_left
+        self._program = Program(self._form, self._scorer.rules)
+        self._detected = self._program.of_terms(self._form.detected)
+        self._least_detected = float(self._form.detected[self._form.detected > 0].min(initial=1.0))
+        sensors = self._scorer.problem.sensors
+        self._uses_bound = sensors.confidence is not None and sensors.min_reliability > 0
+        if self._uses_bound:
+            self._program.limit(self._program.of_spare() - self._detected, 0.0)
+            self._cut_at(start)
+
+    def meet_limits(self) -> dict[int, Bound]:
+        """Meet each limit in turn, or come as close as can be. Returns the bounds of those that are missed."""
+        missed = {}
+        for value in LIMITED:
+            limit = float(self._scorer.ranking.limits[value])
+            if self._misses(value):
+                bound = self._minimise(value, until_met=True)
+                if self._misses(value):
+                    missed[value] = bound
+            self._hold(value, max(limit, self._value(value)))
+        return missed
+
+    def minimise_objective(self) -> Bound:
+        if self._scorer.problem.goal.objective == "slowest_mean":
+            return self._minimise_slowest()
+        return self._minimise(OBJECTIVE)
+
+    def break_ties(self) -> None:
+        """Among the designs with the best objective, take the one that detects soonest."""
+        if self._scorer.problem.goal.objective in _OFTEN_TIED:
+            self._hold(OBJECTIVE, self._value(OBJECTIVE))
+            self._minimise(MEAN)
+
+    def _misses(self, value: int) -> bool:
+        return self._scorer.key(self.best)[value] > 0
+
+    def _value(self, value: int) -> float:
+        return float(self._scorer.value(self.best)[value])
+
+    def _quantity(self, value: int) -> _Quantity:
+        form, goal, measures = self._form, self._scorer.problem.goal, self._scorer.coefficients
+        no_terms, no_sites = np.zeros(form.term_count), np.zeros(form.site_count)
+        if value == RELIABILITY:
+            return _Quantity(-form.detected, no_sites, floor=-1.0, is_lower_bound=self._uses_bound)
+        if value == WARNED or (value == OBJECTIVE and goal.objective == "warned"):
+            if "warned" not in measures:
+                return _Quantity(no_terms, no_sites, constant=-1.0, floor=-1.0)
+            return _Quantity(-measures["warned"], no_sites, floor=-1.0)
+        if value == MEAN or goal.objective == "mean":
+            return _Quantity(form.minutes, no_sites, per_detected=True)
+        if goal.objective == "penalised_mean":
+            price = goal.miss_price_min or 0.0
+            return _Quantity(form.minutes - price * form.detected, no_sites, constant=price)
+        if goal.objective == "within_deadline":
+            return _Quantity(-measures["timely"], no_sites, floor=-1.0)
+        return _Quantity(
+            no_terms, self._scorer.rules.cost if goal.objective == "least_cost" else no_sites + 1
+        )
+
+    def _excess(self, quantity: _Quantity, level: float) -> tuple[Floats, float]:
+        """A row and a constant whose sum is under zero just where the quantity is under `level`."""
+        program = self._program
+        if quantity.is_lower_bound:
+            return -program.of_spare(), -level
+        row = program.of_terms(quantity.terms) + program.of_sites(quantity.sites)
+        if quantity.per_detected:
+            return row + (quantity.constant - level) * self._detected, 0.0
+        return row, quantity.constant - level
+
+    def _hold(self, value: int, most: float) -> None:
+        quantity = self._quantity(value)
+        if most == np.inf or (quantity.floor < 0 and most >= 0):
+            return
+        row, constant = self._excess(quantity, most + TOLERANCE * max(abs(most), 1))
+        self._program.limit(row, -constant)
+        if value == RELIABILITY:
+            self._least_detected = max(self._least_detected, -most - TOLERANCE)
+
+    def _minimise(self, value: int, *, until_met: bool = False) -> Bound:
+        quantity = self._quantity(value)
+        lowest = quantity.floor
+        while not until_met or self._misses(value):
+            level = self._value(value)
+            bound, settled, finished = self._try_below(quantity, level)
+            lowest = max(lowest, bound)
+            if settled:
+                return Bound(self._value(value), True)
+            if not finished:
+                break
+        return Bound(min(lowest, self._value(value)), False)
+
+    def _try_below(self, quantity: _Quantity, level: float) -> tuple[float, bool, bool]:
+        """Look for a design under `level`: a bound, whether there is none, and whether the look was finished."""
+        precision = _SHARE_PRECISION if quantity.floor < 0 else PRECISION * level
+        if level - quantity.floor <= max(precision, 1e-12):
+            return level, True, True
+        least_share = self._least_detected if quantity.per_detected else 1.0
+        scale = NEGLIGIBLE / (precision * max(least_share, _LEAST_SCALED_SHARE))
+        row, constant = self._excess(quantity, level)
+        answer = self._program.solve(row * scale, constant * scale, self._seconds_left())
+        settled = answer.bound >= -NEGLIGIBLE
+        if answer.design is not None and not self._offer(answer.design) and not settled:
+            # It has been scored and is no better, so the program is better off without it.
+            self._program.exclude(answer.design)
+        return (
+            level + answer.bound / scale / least_share,
+            settled,
+            answer.finished and answer.design is not None,
+        )
+
+    def _offer(self, design: Design) -> bool:
+        """Take the design, or one near it, if that ranks better. Returns whether the design itself did."""
+        key = self._scorer.key
+        if self._uses_bound:
+            self._cut_at(design)
+        if not self._scorer.rules.allows(design):
+            return False
+        better = key(design) < key(self.best)
+        polished = self._search.descend(design)
+        if key(polished) < key(self.best):
+            self.best = polished
+            self.on_better(polished)
+        return better
+
+    def _cut_at(self, design: Design) -> None:
+        """The lower confidence bound is concave in the terms, so it lies under its tangent at any design."""
+        by_run = self._scorer.detected_by_run
+        shares = by_run @ self._scorer.watched(design)
+        spread = float(shares.std())
+        if spread > 1e-12:
+            slopes = (1 - self._scorer.margin_factor * (shares - shares.mean()) / spread) / len(shares)
+            self._program.limit(self._program.of_spare() - self._program.of_terms(by_run.T @ slopes), 0.0)
+
+    def _minimise_slowest(self) -> Bound:
+        """Branch on the time at which the slowest share begins, which is one of the table's times.
+
+        If it lies between a and b, the mean of the slowest is at least a plus the excess over a of the
+        detections later than b, spread over that share. With a = b, that is the mean itself.
+        """
+        form, share = self._form, self._scorer.problem.goal.slowest_share or 1.0
+        times = np.unique(form.row_minutes)
+        spans = [(0.0, 0, int(np.searchsorted(times, self._value(OBJECTIVE) * (1 + PRECISION), "right")) - 1)]
+        while spans and spans[0][0] < self._value(OBJECTIVE):
+            lowest, first, last = heapq.heappop(spans)
+            excess = np.where(form.row_minutes > times[last], form.row_minutes - times[first], 0) / share
+            quantity = _Quantity(
+                form.coefficients(excess), np.zeros(form.site_count), times[first], True, floor=times[first]
+            )
+            bound, settled, finished = self._try_below(quantity, self._value(OBJECTIVE))
+            if settled:
+                continue
+            if not finished:
+                return Bound(min([max(lowest, bound), self._value(OBJECTIVE), *(s[0] for s in spans)]), False)
+            middle = (first + last) // 2
+            for part in [(first, middle), (middle + 1, last)] if first < last else [(first, last)]:
+                heapq.heappush(spans, (max(lowest, bound, float(times[part[0]])), *part))
+        return Bound(self._value(OBJECTIVE), True)

@@ -1,0 +1,78 @@
+"""The modified stochastic ruler, over swaps of one sensor.
+
+M. H. Alrefaei and S. Andradóttir (1997), Accelerating the convergence of the stochastic ruler method for
+discrete stochastic optimization, Algorithm 3. An observation is a design's score on one design run, drawn at
+random. The paper has no constraints; here each observation carries its design's penalty with memory.
+"""
+
+import numpy as np
+
+from monitornet.arrays import Floats
+from monitornet.placement.methods.posing import Posing
+from monitornet.placement.methods.single_runs import SingleRuns
+from monitornet.placement.methods.subsets import Subsets
+from monitornet.placement.ranking import MEAN, NEVER_MIN
+from monitornet.placement.result import Placement
+from monitornet.placement.rules import Design
+from monitornet.placement.trial import Trial
+from monitornet.stochopt import Problem, Step, StochasticRuler, optimise
+
+STAGES = 10
+# A stage tries each of a design's swaps this many times on average.
+TRIES_A_SWAP = 2
+# The ruler's reach on either side of the best objective so far, as a share of it, in the first and last stage.
+_REACHES = (0.3, 0.005)
+_WORST = 1e12
+
+
+def search(trial: Trial) -> Placement:
+    """Walk in stages. Each starts at the best design so far, with a shorter ruler laid round its objective.
+
+    On one ruler long enough for every network, the walk would spend its time among the many poor ones.
+    """
+    scorer, runs = trial.scorer(trial.cap), SingleRuns(trial, trial.cap)
+    best = trial.rules.random(trial.rng)
+    for reach in np.geomspace(*_REACHES, STAGES):
+        best = min([best, *_walk(trial, runs, best, scorer.value(best), reach)], key=scorer.key)
+        trial.record(best, scorer.value(best), trial.cap, runs.evaluations)
+        if trial.out_of_time():
+            trial.note_time_limit()
+            break
+    return trial.finish(best, scorer.value(best), trial.cap, runs.evaluations)
+
+
+def _walk(trial: Trial, runs: SingleRuns, start: Design, start_values: Floats, reach: float) -> list[Design]:
+    """The designs that led the walk at any time, or on which it stood."""
+    posing, space = Posing(trial.ranking), Subsets(trial.rules)
+    level = float(posing.rows(start_values[:, None])[0, 0])
+    # Rain speeds or slows every network alike. Taking the start's luck in a run off each observation leaves
+    # every design's mean as it is, and keeps that shared noise from swamping the ruler.
+    sums = [runs.sums(start, run, run + 1) for run in range(trial.cap)]
+    own = posing.rows(runs.values([start] * trial.cap, sums))[:, 0]
+    luck = np.where(np.isfinite(own), own - (level if np.isfinite(level) else 0), 0)
+
+    def observe(design: Design, rng: np.random.Generator) -> Floats:
+        run = int(rng.random() * trial.cap)
+        [row] = posing.rows(runs.values([design], [runs.sums(design, run, run + 1)]))
+        row[0] = min(row[0] - luck[run], _WORST)
+        return np.asarray(row)
+
+    met: dict[Design, None] = {}
+
+    def stop(step: Step) -> bool:
+        met[step.solution] = None
+        return trial.out_of_time()
+
+    length = reach * (abs(level) or 1.0)
+    ruler = (0.0, _WORST) if start_values[MEAN] == NEVER_MIN else (level - length, level + 2 * length)
+    solver = StochasticRuler(ruler=ruler, start=start, revisit=False, on_state=met.setdefault)
+    swaps = max(TRIES_A_SWAP * space.degree(start), 50)
+    optimise(
+        Problem(space, observe, posing.constraints),
+        solver,
+        iterations=swaps,
+        stop=stop,
+        seed=trial.rng,
+        warn=False,
+    )
+    return list(met)
