@@ -2,9 +2,8 @@
 
 import sys
 from collections.abc import Iterator, Mapping
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -15,18 +14,13 @@ _LISTS = {"needs": "Still needed", "estimates": "Estimated", "notes": "Assumed",
 _NOT_IN_TEXT = ("subject", "nodes", *_LISTS)
 
 
-class Subject(StrEnum):
-    scenario = "scenario"
-    river = "river"
-    rain = "rain"
-
-
 def inspect(
     path: Annotated[
         Path, typer.Argument(metavar="[PATH]", help="A scenario, river or rain file.")
     ] = DEFAULT_SCENARIO,
     subject: Annotated[
-        Subject | None, typer.Option("--as", help="What the file is, if it is mistaken.")
+        Literal["scenario", "river", "rain"] | None,
+        typer.Option("--as", help="What the file is, if it is mistaken."),
     ] = None,
     nodes: Annotated[bool, typer.Option("--nodes", help="List the nodes of a scenario or a river.")] = False,
     sets: SetOption = None,
@@ -38,9 +32,7 @@ def inspect(
     from monitornet.study import inspecting
     from monitornet.study.results import json_text
 
-    found = inspecting.inspect(
-        path, options.overrides(sets, rain_unit), subject and subject.value, nodes=nodes
-    )
+    found = inspecting.inspect(path, options.overrides(sets, rain_unit), subject, nodes=nodes)
     if as_json:
         print(json_text(found))
         return

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from monitornet.files.faults import shown
 from monitornet.scenario.document import KeyPath
 from monitornet.scenario.kinds import Kind, describe
 from monitornet.scenario.origin import dotted
 
+ErrorDetails = Mapping[str, Any]
 Seen = Mapping[KeyPath, tuple[Any, tuple[Kind, ...]]]
 
 _HINTS = (

@@ -75,7 +75,8 @@ def load_scenario(source: ScenarioSource, overrides: Overrides = ()) -> LoadedSc
         scenario = _without(shaped, invalid)
     in_file_order = sorted(found, key=lambda path: origin.line_of(path) or math.inf)
     faults += [f"{origin.place(path)}: {found[path]}" for path in in_file_order[: _MAX_FAULTS + 1]]
-    loaded = scenario and LoadedScenario(scenario, origin, tuple(change.text for change in changes), notes)
+    texts = tuple(change.text for change in changes)
+    loaded = LoadedScenario(scenario, origin, texts, notes) if scenario else None
     if len(faults) > _MAX_FAULTS:
         faults[_MAX_FAULTS:] = ["More faults follow. Check that this file is a scenario."]
     if faults or loaded is None:
@@ -111,7 +112,7 @@ def _without(shaped: dict[str, Any], invalid: Iterable[KeyPath]) -> Scenario | N
     for path in invalid:
         holder = shaped.get(str(path[0])) if len(path) > 1 else shaped
         if path and isinstance(holder, dict):
-            holder.pop(path[:2][-1], None)
+            holder.pop(str(path[:2][-1]), None)
     try:
         return Scenario.model_validate(shaped)
     except ValidationError:

@@ -78,8 +78,8 @@ def _key_parts(key: str) -> tuple[str, ...]:
     for index, part in enumerate(parts):
         if any(kind.is_table for kind in kinds):
             return (*parts[:index], ".".join(parts[index:]))
-        fields = next((kind.section.model_fields for kind in kinds if kind.section), {})
-        if part not in fields:
+        section = next((kind.section for kind in kinds if kind.section), None)
+        if section is None or part not in section.model_fields:
             return (*parts[: index + 1], *([".".join(parts[index + 1 :])] if parts[index + 1 :] else []))
-        kinds = kinds_of(fields[part])
+        kinds = kinds_of(section.model_fields[part])
     return tuple(parts)

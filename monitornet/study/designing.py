@@ -124,6 +124,7 @@ def evaluate(
             analysis=analyse(problem, tables.design, study.sites),
             declined=declined,
             best=best,
+            stated=study.problem,
         )
         return _conclude(study, content, out)
 

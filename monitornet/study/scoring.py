@@ -85,9 +85,9 @@ def network_result(problem: Problem, scored: ScoredNetwork) -> Network:
         unmet=unmet,
         objective=problem.objective(scored.design, scored.sites),
         cost=problem.cost(scored.sites),
-        bound=placement and placement.bound,
-        gap=placement and placement.gap,
-        out_of_reach=placement and placement.out_of_reach,
+        bound=placement.bound if placement else None,
+        gap=placement.gap if placement else None,
+        out_of_reach=placement.out_of_reach if placement else None,
         notes=placement.notes if placement else (),
     )
 

@@ -6,7 +6,7 @@ import os
 import platform
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import metadata
 from pathlib import Path
@@ -17,6 +17,7 @@ from pydantic import ValidationError
 from monitornet import __version__
 from monitornet.detection.table import DetectionTable
 from monitornet.errors import InputError
+from monitornet.placement.checks import unknown_names
 from monitornet.placement.problem import Problem, pose
 from monitornet.placement.runs import LazyRuns
 from monitornet.placement.settings import SIZE_OBJECTIVES, GoalSettings, SensorSettings
@@ -207,12 +208,19 @@ def _checked(
         rain = read_rain(scenario.rain) if scenario.rain and well_formed else None
     inputs_are_sound = not faults
     if places:
+        known = places.river.node_index
+        faults.extend(unknown_names("spills.nodes", places.spill_nodes, known))
+        spill_nodes = tuple(name for name in places.spill_nodes if name in known)
+        if not places.spill_nodes:
+            faults.append("spills.nodes names no node. Give at least one, or `all`.")
+        places = replace(places, spill_nodes=spill_nodes or places.river.node_names)
         with faults.gathered():
-            problem = _pose(scenario, places, **({} if needs_count else _any_count(scenario, places)))
+            changes = {} if needs_count else _any_count(scenario, places)
+            problem = _pose(scenario, places, **changes)
         with faults.gathered():
             if problem and sites is not None:
                 given = problem.check_sites(places.nodes_named(sites))
-    if places and inputs_are_sound and set(places.spill_nodes) <= set(places.river.node_index):
+    if places and inputs_are_sound:
         with faults.gathered():
             simulator = Simulator(
                 places.river,
@@ -241,7 +249,7 @@ def _read_river(scenario: Scenario, faults: Faults) -> RiverWithPoints:
         return RiverWithPoints(error.river, {})
 
 
-def _any_count(scenario: Scenario, places: Places) -> dict[str, int]:
+def _any_count(scenario: Scenario, places: Places) -> dict[str, Any]:
     """A count for a study that places no sensors, where the scenario has none."""
     sensors = places.sensors
     if sensors.count or sensors.budget is not None or scenario.goal.objective in SIZE_OBJECTIVES:

@@ -66,7 +66,11 @@ def sweep(
                 best = best_network(study, problem, willing[len(cells)][0], tables)
                 sensors, feasible = problem.sensors, not problem.unmet(best.design)
                 cells.append(SweepCell(threshold, sensors.count, sensors.min_reliability, best, feasible))
-        grid = {"--thresholds": thresholds, "--counts": sizes, "--reliabilities": shares}
+        grid: dict[str, Sequence[float]] = {
+            "--thresholds": thresholds,
+            "--counts": sizes,
+            "--reliabilities": shares,
+        }
         arguments = [
             part for flag, axis in grid.items() if axis for part in (flag, ",".join(map(as_yaml, axis)))
         ]
@@ -102,7 +106,7 @@ def _around_scenario(study: Study) -> tuple[list[float], list[int], list[float]]
 
 
 def _pose_grid(
-    study: Study, thresholds: Sequence[float], counts: Sequence[int], reliabilities: Sequence[float]
+    study: Study, thresholds: Sequence[float], counts: Sequence[int | None], reliabilities: Sequence[float]
 ) -> list[Problem]:
     """A problem for each cell, thresholds outermost, as each threshold needs its own detection table."""
     sensors = study.places.sensors
