@@ -6,7 +6,7 @@ discrete stochastic optimization, Proceedings of the Winter Simulation Conferenc
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
@@ -58,6 +58,8 @@ class StochasticRuler:
         space = run.problem.space
         if not isinstance(space, Neighbourhood):
             raise TypeError("StochasticRuler needs a space with neighbours, such as IntegerBox or Choices")
+        if self.start is not None and isinstance(space, Container) and self.start not in space:
+            raise ValueError(f"the start {self.start!r} is not in the space")
         archive = Archive(run, self.penalty, self.allocation)
         start = space.sample(1, run.rng)[0] if self.start is None else self.start
         seen = archive.visit([start])

@@ -1,7 +1,7 @@
 """The entry points: optimise a problem, and score a solution on fresh observations."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any, Protocol
 
 from monitornet.stochopt.asdp import Asdp
@@ -57,6 +57,10 @@ def optimise(
 def evaluate(problem: Problem | BatchProblem, solution: Any, count: int, *, seed: Seed = 0) -> Estimate:
     """Score a solution on observations that no search has used. A search's own estimate is flattering."""
     require_count("count", count)
+    if isinstance(problem.space, Box):
+        solution = problem.space.starting_point(solution)
+    elif isinstance(problem.space, Container) and solution not in problem.space:
+        raise ValueError(f"{solution!r} is not in the space")
     return Run(problem, budget=count, seed=seed).measure(solution, count)
 
 

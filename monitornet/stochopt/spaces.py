@@ -194,7 +194,7 @@ class Box:
             return self.lower + self.widths / 2
         point = np.array(start, dtype=float, ndmin=1)
         if point.shape != self.lower.shape or not np.array_equal(self.project(point), point):
-            raise ValueError(f"the start {point.tolist()} is not a point of {self!r}")
+            raise ValueError(f"{point.tolist()} is not a point of {self!r}")
         return point
 
 
