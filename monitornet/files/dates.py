@@ -2,11 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from typing import Literal
+
+import numpy as np
+
+from monitornet.arrays import Ints
 
 DateOrder = Literal["day-first", "month-first"]
 
@@ -44,6 +48,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?:uhr|h)? ?(?P<zone>[a-z]{1,4}|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)?$",
     re.ASCII,
 )
+_PLAIN_ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?", re.ASCII)
 _DOTTED_CLOCK = re.compile(r"(?<=\d )(\d\d?)\.(\d\d)(?:\.(\d\d))?$", re.ASCII)
 _COMPACT = re.compile(r"((?:1[89]|2[012])\d{6})[ t]?(\d\d)(\d\d)?(\d\d)?(z?)", re.ASCII)
 _OFFSET = re.compile(r"(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?", re.ASCII)
@@ -70,11 +75,21 @@ def parse_moment(text: str, order: DateOrder) -> Moment | None:
     elif ":" not in text:
         text = _DOTTED_CLOCK.sub(lambda clock: ":".join(filter(None, clock.groups())), text)
     match = _CLOCK.search(text)
-    day = _parse_day(text[: match.start()].rstrip(" t_,") if match else text, order)
+    day = _parse_day(re.sub(r"(?:(?<=\d)t|[ _,]+)$", "", text[: match.start()]) if match else text, order)
     clock = _parse_clock(match[0]) if match else Moment(0)
     if day is None or clock is None:
         return None
     return Moment(day * DAY_S + clock.clock_s, clock.offset_s)
+
+
+def iso_seconds(cells: Sequence[str]) -> Ints | None:
+    """A quick way through a long column, if all of it is as plain as 2024-01-31 13:00."""
+    if not all(map(_PLAIN_ISO.fullmatch, cells)):
+        return None
+    try:
+        return np.array(cells, "datetime64[s]").astype(np.int64)
+    except ValueError:
+        return None
 
 
 def orders_that_fit(cells: Iterable[str]) -> tuple[DateOrder, ...]:
@@ -132,6 +147,8 @@ def _parse_day(text: str, order: DateOrder) -> int | None:
     plain = _FILLER.sub(" ", plain)
     if re.fullmatch(r"\d{8}", plain, re.ASCII):
         return day_number(int(plain[:4]), int(plain[4:6]), int(plain[6:]))
+    if re.fullmatch(r"\d{5}", plain, re.ASCII):
+        return int(plain) - _EXCEL_EPOCH_DAYS
     parts = re.findall(r"[0-9]+|[a-z]+", plain)
     if len(parts) != 3 or re.search(r"[^a-z0-9 ./,\-–年月日]", plain):
         return None

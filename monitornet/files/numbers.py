@@ -8,7 +8,10 @@ from typing import Literal
 DecimalMark = Literal[".", ","]
 
 _BLANKS = frozenset({"", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
-_TYPOGRAPHIC = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(ord("+"), ord("9") + 1)}
+_TYPOGRAPHIC = str.maketrans(
+    _FULL_WIDTH | {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+)
 
 
 def _pattern(mark: str, grouping: str) -> re.Pattern[str]:

@@ -1,6 +1,7 @@
 """Tables from delimited text or Excel. Cells stay text until a column is asked for as numbers or times."""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 
 from monitornet.arrays import Floats, Ints
 from monitornet.errors import InputError
-from monitornet.files.dates import DateOrder, orders_that_fit, parse_moment
+from monitornet.files.dates import DateOrder, iso_seconds, orders_that_fit, parse_moment
 from monitornet.files.delimited import split_rows
 from monitornet.files.faults import raise_faults, shown
 from monitornet.files.numbers import DecimalMark, ExactNumber, is_blank, marks_shown, readings
@@ -95,6 +96,8 @@ class Table:
 
     def times_in(self, cells: Sequence[str], name: str, order: DateOrder | None = None) -> Ints:
         """As `times`, for cells that the caller has put together, such as a date and an hour."""
+        if (plain := iso_seconds(cells)) is not None:
+            return plain
         distinct = dict.fromkeys(cells)
         order, *rivals = (order,) if order else orders_that_fit(distinct)
         moments = {text: parse_moment(text, order) for text in distinct}
@@ -108,7 +111,7 @@ class Table:
                     f"{self.place(row)}, column {shown(name)}: {shown(text)} is not a date or time. Write it "
                     "as in 2024-01-31 13:00, or remove the row."
                 )
-            elif rivals and not text[:4].isdigit() and parse_moment(text, rivals[0]) != moment:
+            elif rivals and not text[:4].isdigit() and parse_moment(text, rivals[0]) not in (moment, None):
                 raise InputError(
                     f"{self.place(row)}, column {shown(name)}: {shown(text)} may have the day or the month "
                     "first, and no other date settles it. Set `date_order` to day-first or month-first, or "
@@ -235,5 +238,6 @@ def _begins_with_date(cells: Sequence[str]) -> bool:
 
 
 def _is_comment(row: Row) -> bool:
+    """`# n1, 500` and `#remark` are comments; `#1` is a name."""
     first = row.cells[0]
-    return first.startswith("# ") or first == "#" or (first.startswith("#") and len(row.cells) == 1)
+    return first.startswith("# ") or (len(row.cells) == 1 and bool(re.match(r"#(?!\d)|```", first)))

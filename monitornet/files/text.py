@@ -20,6 +20,7 @@ _MARKS = (
 _WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
 _LINE_END = re.compile(r"\r+\n|\r")
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _END_OF_FILE_MARK = "\x1a"
 
 
@@ -76,7 +77,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> TextFile:
         try:
             name, text = "utf-8", data.decode("utf-8")
         except UnicodeDecodeError:
-            name, text = "cp1252", data.decode("latin-1").translate(_WINDOWS_1252)
+            name, text = "cp1252", _decode_western(data)
     # Files that were joined end to end carry a mark at each seam.
     text = text.replace("\ufeff", "").rstrip(_END_OF_FILE_MARK)
     if "\r" in text:
@@ -115,6 +116,15 @@ def _decode_as(data: bytes, path: Path, encoding: str) -> str:
         raise InputError(
             f"{path}: {encoding!r} is not a known encoding. Use a name such as utf-8, cp1252 or cp1250."
         ) from error
+
+
+def _decode_western(data: bytes) -> str:
+    """Windows-1252; but a UTF-8 file with a few such bytes pasted in keeps its other letters."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if len(_BEYOND_ASCII.findall(text)) < 2 * strays:
+        return data.decode("latin-1").translate(_WINDOWS_1252)
+    return _STRAY_BYTE.sub(lambda stray: chr(ord(stray[0]) - 0xDC00).translate(_WINDOWS_1252), text)
 
 
 def _code_page_note(text: str, path: Path) -> tuple[str, ...]:

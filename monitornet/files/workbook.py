@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import math
+import re
 import warnings
 import zipfile
 from pathlib import Path
@@ -16,6 +17,7 @@ from monitornet.limits import MAX_TEXT_FILE_BYTES
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _MAX_CELLS = 50_000_000
+_FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>|</c>)")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -47,11 +49,15 @@ def _read_sheets(data: bytes, path: Path, sheet: str | None) -> dict[str, list[R
     import openpyxl
 
     try:
-        _check_unpacked_size(data, path)
+        uncomputed = _inspect_archive(data, path)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return {page.title: _read_rows(page, path) for page in _chosen(book.worksheets, sheet, path)}
+            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if uncomputed else None
+            return {
+                page.title: _read_rows(page, formulas[page.title] if formulas else None, path)
+                for page in _chosen(book.worksheets, sheet, path)
+            }
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
@@ -61,14 +67,17 @@ def _read_sheets(data: bytes, path: Path, sheet: str | None) -> dict[str, list[R
         ) from error
 
 
-def _check_unpacked_size(data: bytes, path: Path) -> None:
+def _inspect_archive(data: bytes, path: Path) -> bool:
+    """Refuse a workbook that is too large unpacked, and tell whether some formula may lack its value."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
-    if size > MAX_TEXT_FILE_BYTES:
-        raise InputError(
-            f"{path}: the workbook unpacks to {size / 2**20:,.0f} MB, and the limit is "
-            f"{MAX_TEXT_FILE_BYTES / 2**20:,.0f} MB. Save the sheet that is needed as CSV."
-        )
+        if size > MAX_TEXT_FILE_BYTES:
+            raise InputError(
+                f"{path}: the workbook unpacks to {size / 2**20:,.0f} MB, and the limit is "
+                f"{MAX_TEXT_FILE_BYTES / 2**20:,.0f} MB. Save the sheet that is needed as CSV."
+            )
+        sheets = (name for name in archive.namelist() if "worksheets/" in name)
+        return any(_FORMULA_WITHOUT_VALUE.search(archive.read(name)) for name in sheets)
 
 
 def _chosen(pages: list[Any], sheet: str | None, path: Path) -> list[Any]:
@@ -83,8 +92,11 @@ def _chosen(pages: list[Any], sheet: str | None, path: Path) -> list[Any]:
     return named
 
 
-def _read_rows(page: Any, path: Path) -> list[Row]:
+def _read_rows(page: Any, formulas: Any, path: Path) -> list[Row]:
     page.reset_dimensions()  # some programs state a range that leaves rows out
+    if formulas:
+        formulas.reset_dimensions()
+    written = formulas.iter_rows(values_only=True) if formulas else None
     rows = []
     cell_count = 0
     for line, cells in enumerate(page.iter_rows(), 1):
@@ -94,7 +106,12 @@ def _read_rows(page: Any, path: Path) -> list[Row]:
                 f"{path}: sheet {page.title!r} has more than {_MAX_CELLS:,} cells, which is the limit. Save "
                 "the columns that are needed as CSV."
             )
-        if row := filled_row(line, [_as_text(cell) for cell in cells]):
+        texts = [_as_text(cell) for cell in cells]
+        # A formula that was never computed must not pass for an empty cell.
+        for column, formula in enumerate(next(written) if written else ()):
+            if formula is not None and cells[column].value is None and cells[column].data_type == "n":
+                texts[column] = str(formula)
+        if row := filled_row(line, texts):
             rows.append(row)
     return rows
 

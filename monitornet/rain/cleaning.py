@@ -18,6 +18,7 @@ _CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
 
 def clean(gauge: Readings, options: RainOptions, notes: list[str]) -> Readings:
     """Sorted rows with distinct times. What was assumed is added to `notes`."""
+    counts_tips = _counts_tips(gauge)
     gauge = _taken(gauge, np.argsort(gauge.time_s, kind="stable"))
     totals = options.cumulative
     codes = [*options.missing_values, *_MISSING_CODES, *(_MISSING_CODES_IN_INCHES * (gauge.unit == "in"))]
@@ -33,6 +34,12 @@ def clean(gauge: Readings, options: RainOptions, notes: list[str]) -> Readings:
             f"{gauge.place(0)}: the values of {gauge.gauge} rise and hold like a running total. Set "
             "rain.cumulative to true if they are one, or to false if each is the rain of its own step."
         )
+    if counts_tips and not totals:
+        _, firsts, tips = np.unique(gauge.time_s, return_index=True, return_counts=True)
+        notes.append(
+            "Every row has the same depth and some share a time, so each is taken as a bucket's tip."
+        )
+        return replace(_taken(gauge, firsts), values=gauge.values[firsts] * tips)
     gauge = _without_repeats(gauge, notes, add_up=not totals)
     return replace(gauge, values=_rises(gauge.values)) if totals else gauge
 
@@ -41,6 +48,12 @@ def _taken(gauge: Readings, rows: Ints) -> Readings:
     return replace(
         gauge, time_s=gauge.time_s[rows], values=gauge.values[rows], place=lambda row: gauge.place(rows[row])
     )
+
+
+def _counts_tips(gauge: Readings) -> bool:
+    """Whether this is a tipping bucket's log, in which neighbouring rows may fall in one minute."""
+    same_depth = len(gauge.values) >= 5 and gauge.values[0] > 0 and (gauge.values == gauge.values[0]).all()
+    return bool(same_depth and (np.diff(gauge.time_s) == 0).any() and (gauge.time_s % 3600).any())
 
 
 def _looks_cumulative(values: Floats) -> bool:

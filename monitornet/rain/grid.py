@@ -150,6 +150,7 @@ def _lay_out(gauge: Readings, first_s: int, step_s: int, steps: int, wet_only: b
         grid[listed] /= counts
     if not wet_only:
         grid[_absent(listed, steps)] = np.nan
+        grid[(_skipped_times_s(gauge.time_s) - first_s) // step_s] = np.nan
     return grid
 
 
@@ -157,6 +158,14 @@ def _absent(listed: Ints, steps: int) -> Bools:
     absent = np.ones(steps, bool)
     absent[listed] = False
     return absent
+
+
+def _skipped_times_s(time_s: Ints) -> Ints:
+    """The first and last time of each hole in a run of rows. They spoil a step that adds up several rows."""
+    gaps_s = np.diff(time_s)
+    usual_s = np.maximum(gaps_s[:-2], gaps_s[2:])
+    holes = gaps_s[1:-1] >= 2 * usual_s
+    return np.concatenate([(time_s[1:-2] + usual_s)[holes], (time_s[2:-1] - usual_s)[holes]])
 
 
 def _doubt_long_silences(gauge: Readings, grid: Floats, first_s: int, step_s: int) -> list[str]:

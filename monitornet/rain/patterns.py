@@ -1,4 +1,4 @@
-"""Rain patterns: a folder with a table for each zone and a column for each pattern."""
+"""Rain patterns, after Park (2013, 3.1.2): a folder with a table for each zone and a column a pattern."""
 
 import math
 import re
@@ -27,7 +27,7 @@ _CLOCKS_S = {"hour": 3600, "hours": 3600, "minute": 60, "minutes": 60}
 
 @dataclass(frozen=True)
 class Patterns:
-    """`depth_mm` has a row for each pattern of a zone. A run draws one for each zone (Park 2013, chapter III)."""
+    """`depth_mm` has a row for each pattern of a zone. A run draws one for each zone."""
 
     path: Path
     step_s: int
@@ -109,6 +109,9 @@ def read_patterns(options: RainOptions) -> Patterns:
             table = read_table(file, _CLOCKS_S, sheet=options.sheet, encoding=options.encoding)
             steps_s[file], depth_mm[unicodedata.normalize("NFC", file.stem)] = _read_zone(table, options)
             notes.extend(table.notes)
+            clock = table.find(*_CLOCKS_S)
+            if unread := sorted(set(table.header) - {"", clock, *_pattern_columns(table, clock)}):
+                notes.append(f"{file.name}: columns with no unit are not patterns: {listed(unread)}.")
         except InputError as error:
             faults.extend(error.faults)
     step_s = next(iter(steps_s.values()), 0)
@@ -131,7 +134,7 @@ def _read_zone(table: Table, options: RainOptions) -> tuple[int, Floats]:
     if version and int(version[1]) > FORMAT:
         raise InputError(f"{table.path}: these patterns are of format {version[1]}. Upgrade monitornet.")
     clock = table.find(*_CLOCKS_S)
-    names = [heading for heading in table.header if heading and heading != clock]
+    names = _pattern_columns(table, clock)
     if clock is None or not names or len(table) < 2:
         raise InputError(
             f"{table.path}: rain patterns need a column `hour` or `minute`, a column for each pattern and at "
@@ -151,6 +154,12 @@ def _read_zone(table: Table, options: RainOptions) -> tuple[int, Floats]:
         patterns.append(depth_mm)
     raise_faults(faults)
     return step_s, np.array(patterns)
+
+
+def _pattern_columns(table: Table, clock: str | None) -> list[str]:
+    """Those with a unit, or if none has one, all but the clock. Sorted, so that their order is no matter."""
+    names = sorted((name for name in table.header if name and name != clock), key=heading_key)
+    return [name for name in names if unit_in(name)] or names
 
 
 def _even_step_s(table: Table, clock: str) -> int:

@@ -11,18 +11,19 @@ import numpy as np
 
 from monitornet.errors import InputError
 from monitornet.files.dates import DAY_S
-from monitornet.files.table import parse_table, read_table
+from monitornet.files.table import Table, parse_table, read_table
 from monitornet.files.text import decode, read_bytes
 from monitornet.files.workbook import is_workbook
 from monitornet.rain.formats import ghcn, mopex, noaa, rdb, swmm
 from monitornet.rain.formats.lines import Lines
-from monitornet.rain.formats.table import is_rain_heading, read_rain_table
-from monitornet.rain.formats.table_times import time_columns
+from monitornet.rain.formats.table import is_rain_heading, read_rain_table, with_true_header
+from monitornet.rain.formats.table_times import mentions_time, time_columns
 from monitornet.rain.grid import build_record
 from monitornet.rain.options import RainOptions
 from monitornet.rain.patterns import Patterns, is_clock_heading, pattern_files, read_patterns
 from monitornet.rain.record import Listing, Record
 from monitornet.rain.series import Rain
+from monitornet.rain.units import mentions_rain
 from monitornet.rain.windows import RecordRain
 
 _LineReader = Callable[[Lines, RainOptions], Listing]
@@ -56,9 +57,10 @@ def read_record(options: RainOptions) -> Record:
         if reader := _line_reader(lines):
             listing = reader(lines, options)
             return build_record(replace(listing, notes=(*file.notes, *listing.notes)), options)
-    table = parse_table(
-        data, path, is_rain_heading, sheet=options.sheet, encoding=options.encoding, header_optional=True
-    )
+    table = _parse_rain_table(data, options)
+    table.refuse_overflow()
+    if not len(table):
+        raise InputError(f"{path}: there are no rows of rain below its first line. Check that it is whole.")
     listing = (noaa.read_noaa_table if noaa.is_noaa_hourly(table) else read_rain_table)(table, options)
     return build_record(replace(listing, notes=(*table.notes, *listing.notes)), options)
 
@@ -84,10 +86,27 @@ def looks_like_rain(path: Path) -> bool:
             if _line_reader(Lines.of(path, top)):
                 return True
             data = top.encode(errors="replace")
-        table = parse_table(data, path, is_rain_heading, header_optional=True, allow_overflow=True)
-        table = replace(table, header=tuple(heading or "index" for heading in table.header))
-        return not table.find(*_RIVER_HEADINGS) and bool(time_columns(table, RainOptions(path=path)))
+        table = _parse_rain_table(data, RainOptions(path=path))
+        if table.find(*_RIVER_HEADINGS):
+            return False
+        if any(mentions_rain(name) for name in table.header) and any(map(mentions_time, table.header)):
+            return True
+        times = zip(*map(table.texts, time_columns(table, RainOptions(path=path))), strict=True)
+        return 2 * len(set(times)) > len(table)
     return False
+
+
+def _parse_rain_table(data: bytes, options: RainOptions) -> Table:
+    table = parse_table(
+        data,
+        options.path,
+        is_rain_heading,
+        sheet=options.sheet,
+        encoding=options.encoding,
+        header_optional=True,
+        allow_overflow=True,
+    )
+    return with_true_header(table)
 
 
 def _line_reader(lines: Lines) -> _LineReader | None:

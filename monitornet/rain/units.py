@@ -22,7 +22,7 @@ _FRACTIONS = {
 }
 _PERIODS = {"h": r"h|hr|hour|std", "day": r"d|day"}
 _RAIN_WORD = re.compile(
-    r"rain(?!age|bow)|preci?p|prcp|hpcp|q[pg]..$|pcpn?$|ppt|nieders|regen|neerslag|pluie|pluvio|lluvia|chuva|"
+    r"rain(?:fall\w*|gau?ge|rate|mm|in|\d+)?$|preci?p|prcp|hpcp|qpcp|qgag|pcpn?$|ppt|niederschl|regen(?:menge|hohe)?$|neerslag|pluie|pluvio|lluvia|chuva|"
     r"pioggia|opad|srazk|nedbor|(?:p|pr|rr|rr\d+)$"
 )
 
@@ -36,6 +36,7 @@ def unit_in(text: str) -> str | None:
     """The one unit that a heading names, as in `Rain (mm)`, `precip_in` or `Intensity [mm/h]`."""
     text = re.sub(r"(?i)(?:dd|yy|hh)\W?mm|mm\W?(?:dd|yy|ss)", " ", text)
     text = re.sub(r"(?i)[(\[]\s*in\.?\s*[)\]]", " inches ", text)
+    text = re.sub(r"(?<=[a-z]),? IN$", "", text)  # Indiana
     words = " ".join(_words(text))
     found = [(unit, match) for unit, name in _LENGTHS.items() if (match := _search(name, words))]
     if len(found) != 1:
@@ -55,7 +56,11 @@ def unit_in(text: str) -> str | None:
 
 def unit_in_title(lines: Iterable[str]) -> str | None:
     """The unit that the lines above a table give to its rain, if they agree."""
-    units = {unit_in(line) for line in lines if mentions_rain(line) or re.search(r"(?i)\bunits?\b", line)}
+    units = {
+        unit_in(line if about_units else re.sub(r"(?i)\bin$", "", line))
+        for line in lines
+        if (about_units := re.search(r"(?i)\bunits?\b", line)) or mentions_rain(line)
+    }
     units.discard(None)
     return units.pop() if len(units) == 1 else None
 

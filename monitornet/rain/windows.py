@@ -116,10 +116,12 @@ def _find_windows(record: Record, gauges: frozenset[str], steps: int) -> _Window
     if not len(usable):
         longest = np.diff(np.flatnonzero(np.concatenate([[True], missing, [True]]))).max() - 1
         dry = " If times with no row were dry, set rain.absent_rows to dry." if missing.mean() > 0.5 else ""
+        worst = max(sorted(gauges), key=lambda gauge: np.isnan(record.depth_mm[gauge]).sum(), default="")
+        culprit = f" Gauge {worst} lacks the most; rain.gauges can leave it out." if len(gauges) > 1 else ""
         raise InputError(
             f"{record.path}: a run needs {steps * record.step_s / DAY_S:.4g} days of rain, but the longest "
             f"stretch with no missing step is {longest * record.step_s / DAY_S:.4g} days. Use a longer "
-            f"record, or lower simulation.days.{dry}"
+            f"record, or lower simulation.days.{dry}{culprit}"
         )
     if len(whole) >= _ENOUGH_WHOLE_SHARE * len(usable):
         return _Windows(whole, steps, whole=True)

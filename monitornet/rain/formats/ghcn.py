@@ -17,7 +17,7 @@ from monitornet.rain.units import settle_unit
 
 MONTH_LAYOUT = re.compile(r"([A-Z]{2}[\w-]{9})(\d{4})(\d\d)([A-Z][A-Z0-9*]{3})([ \d-]{4}\d.*)", re.ASCII)
 DAY_LAYOUT = re.compile(
-    r"([A-Z]{2}[\w-]{9})[,;](\d{4})(\d\d)(\d\d)[,;]([A-Z][A-Z0-9]{3})[,;](-?\d{1,6})[,;](.?)[,;](.?)[,;].*",
+    r"([A-Z]{2}[\w-]{9})[,;](\d{4})(\d\d)(\d\d)[,;]([A-Z][A-Z0-9]{3})[,;](-?\d{1,6})[,;]([^,;]?)[,;]([^,;]?)[,;].*",
     re.ASCII,
 )
 _NO_VALUE = -9999

@@ -18,12 +18,15 @@ class Lines:
     """A text file's lines that are not blank, stripped, each with its number."""
 
     path: Path
+    text: str
     numbered: Sequence[tuple[int, str]]
 
     @classmethod
     def of(cls, path: Path, text: str) -> "Lines":
         stripped = (line.strip() for line in text.split("\n"))
-        return cls(path, [(number, line) for number, line in enumerate(stripped, 1) if line.strip(",;\t ")])
+        return cls(
+            path, text, [(number, line) for number, line in enumerate(stripped, 1) if line.strip(",;\t ")]
+        )
 
     def title_before(self, layout: re.Pattern[str]) -> list[str] | None:
         """The lines above the first that has the layout, or None if there is no such line near the top."""
@@ -41,7 +44,7 @@ class Lines:
 
     def rows(self, layout: re.Pattern[str], form: str) -> Iterator[tuple[int, re.Match[str]]]:
         """Every row. Each other line must be a comment, or a title that does not look like a damaged row."""
-        title = {line for line in self.title_before(layout) or () if not _mostly_digits(line)}
+        title = {line for line in self.title_before(layout) or () if not _looks_like_data(line)}
         faults = []
         for number, line in self.numbered:
             if line.startswith(_COMMENT_MARKS) or line in title:
@@ -68,5 +71,6 @@ class Lines:
         return days * DAY_S + hour * 3600 + minute * 60
 
 
-def _mostly_digits(line: str) -> bool:
-    return sum(map(str.isdigit, line)) > 2 * sum(map(str.isalpha, line))
+def _looks_like_data(line: str) -> bool:
+    mostly_digits = sum(map(str.isdigit, line)) > 2 * sum(map(str.isalpha, line))
+    return mostly_digits or bool(re.search(r"\b\d{4}(?:\s+\d\d?){3}\s", line))

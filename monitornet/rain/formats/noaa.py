@@ -35,7 +35,7 @@ def is_noaa_hourly(table: Table) -> bool:
 def read_noaa_table(table: Table, options: RainOptions) -> Listing:
     values = table.numbers("HPCP", optional=True)
     hint = "NOAA offers this download in inches and in mm. "
-    unit = settle_unit(_unit_shown(values), options.unit, table.path, hint)
+    unit = settle_unit(_unit_shown(values, options.unit), options.unit, table.path, hint)
     attributes = [(cell + ",").split(",") for cell in _texts(table, "HPCP_ATTRIBUTES")]
     flags = [
         (measurement or both[0].strip(), quality or both[1].strip())
@@ -72,15 +72,15 @@ def _texts(table: Table, name: str) -> list[str]:
     return table.texts(name) if table.find(name) else [""] * len(table)
 
 
-def _unit_shown(values: Floats) -> str | None:
-    """The unit that the code for "no value" shows, or inches if the depths cannot be anything else."""
+def _unit_shown(values: Floats, given: str | None) -> str | None:
+    """The unit that the code for "no value" shows, or inches if some depth is too small to be in mm."""
     coded = {unit for code, unit in _UNIT_OF_CODE.items() if (values == code).any()}
     depths = np.unique(values[(values > 0) & (values < 999)])
     # Gauges count whole hundredths of an inch, so in mm every depth is a rounded multiple of 0.254.
-    could_be_mm = bool((np.abs(depths - np.maximum(1, np.round(depths / 0.254)) * 0.254) < 0.051).all())
-    if not could_be_mm and (depths != np.round(depths)).any():
-        return "in"
-    if len(coded) != 1 or (coded == {"in"} and could_be_mm and len(depths) >= 8):
+    could_be_mm = (np.abs(depths - np.maximum(1, np.round(depths / 0.254)) * 0.254) < 0.051).all()
+    if not coded:
+        return "in" if given is None and (depths < 0.1).any() else None
+    if len(coded) > 1 or (coded == {"in"} and could_be_mm and (given or len(depths) >= 8)):
         return None
     return coded.pop()
 
@@ -115,9 +115,12 @@ def _with_spans(gauge: Readings, marks: Sequence[str]) -> Readings:
     spans = _unlisted_months(gauge.time_s)
     times_s, rows = np.unique(gauge.time_s, return_index=True)
     opened_s = None
+    flagged = any(marks)
     previous_s = int(times_s[0]) - _HOUR_S
     for time_s, row in zip(times_s.tolist(), rows.tolist(), strict=True):
         mark, has_value = marks[row], bool(values[row] >= 0)
+        if not flagged:
+            mark = _implied_mark(has_value, is_open=opened_s is not None)
         if mark in _GAP_OPENS or mark == _TOTAL_OPENS[0]:
             if opened_s is not None:
                 spans.append(Span(opened_s, time_s - _HOUR_S))
@@ -141,6 +144,13 @@ def _with_spans(gauge: Readings, marks: Sequence[str]) -> Readings:
     if opened_s is not None:
         spans.append(Span(opened_s, previous_s))
     return replace(gauge, values=values, spans=spans)
+
+
+def _implied_mark(has_value: bool, *, is_open: bool) -> str:
+    """In a download without flags, a row with no value opens a period and the next row closes it."""
+    if is_open:
+        return _TOTAL_CLOSES if has_value else _GAP_CLOSES[0]
+    return "" if has_value else _GAP_OPENS[0]
 
 
 def _unlisted_months(time_s: Ints) -> list[Span]:

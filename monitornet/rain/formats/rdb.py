@@ -11,17 +11,18 @@ from monitornet.errors import InputError
 from monitornet.files.dates import zone_offset_s
 from monitornet.files.delimited import split_rows
 from monitornet.files.faults import shown
-from monitornet.files.rows import heading_key, heading_test
+from monitornet.files.rows import heading_test
 from monitornet.files.table import Table
 from monitornet.rain.formats.lines import Lines
 from monitornet.rain.options import RainOptions
 from monitornet.rain.record import Listing, Readings, by_gauge
 from monitornet.rain.units import settle_unit
 
-HEADER = re.compile(r'"?agency_cd\W+site_no\W+(?:.*\W)?datetime\W.*', re.IGNORECASE)
+HEADER = re.compile(r"(?=.*\bsite.no\b)(?=.*\bdatetime\b)(?=.*\d.\d{5}|.*\bagency.cd\b).*", re.IGNORECASE)
 # Parameter 00045 is total precipitation in inches; statistic 00006 is the daily sum.
-_RAIN_COLUMN = re.compile(r"\d+_00045(?:_00006)?")
-_COLUMN_WIDTH = re.compile(r"\d*[sdn]", re.IGNORECASE)
+_RAIN_COLUMN = re.compile(r"\d+[_ ]00045(?:[_ ]00006)?")
+# The row below a header gives each column's width and type.
+_DATE_WIDTH = re.compile(r"\d+d", re.IGNORECASE)
 
 
 def read_rdb(lines: Lines, options: RainOptions) -> Listing:
@@ -49,20 +50,20 @@ def read_rdb(lines: Lines, options: RainOptions) -> Listing:
         gauges.extend(by_gauge(table.texts("site_no"), unit, time_s, values, table.place))
     if not gauges:
         raise InputError(
-            f"{lines.path}: this USGS file has no column of precipitation (parameter 00045). Download it "
+            f"{lines.path}: this USGS file has no rows of precipitation (parameter 00045). Download it "
             "with that parameter, or name the column as rain.depth_column."
         )
     return Listing("USGS RDB", _joined(gauges), wet_only=False, notes=tuple(notes))
 
 
 def _blocks(lines: Lines) -> Iterator[Table]:
-    kept = [(number, line) for number, line in lines.numbered if not line.lstrip('"').startswith("#")]
-    text = "\n".join(line for _, line in kept)
+    text = re.sub(r'(?m)^"?#.*$', "", lines.text)
     rows, separator = split_rows(text, lines.path, heading_test(["agency_cd", "site_no", "datetime"]))
-    rows = [row._replace(line=kept[row.line - 1][0]) for row in rows]
-    headers = [index for index, row in enumerate(rows) if heading_key(row.cells[0]) == "agencycd"]
+    headers = [
+        index for index, row in enumerate(rows) if any(cell.lower() == "datetime" for cell in row.cells)
+    ]
     for start, stop in pairwise([*headers, len(rows)]):
-        body = [row for row in rows[start + 1 : stop] if not _COLUMN_WIDTH.fullmatch(row.cells[0])]
+        body = [row for row in rows[start + 1 : stop] if not any(map(_DATE_WIDTH.fullmatch, row.cells))]
         table = Table(lines.path, tuple(rows[start].cells), body, separator=separator)
         table.refuse_overflow()
         yield table

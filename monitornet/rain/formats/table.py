@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from monitornet.arrays import Floats
 from monitornet.errors import InputError
@@ -27,7 +28,7 @@ _STATION = (
         "gage",
         "gage_id",
     ),
-    *("rain_gauge", "rain_gage", "site", "site_id", "site_no", "station_name", "estacion", "zone"),
+    *("rain_gauge", "rain_gage", "site", "site_id", "site_no", "station_name", "estacion"),
 )
 _NOT_RAIN = re.compile(
     r"(?:flags?|quality|qc|code|cd|attributes|status|period|duration|type|form|probability|prob|hours|days|"
@@ -35,9 +36,12 @@ _NOT_RAIN = re.compile(
     r"lat|lon|latitude|longitude|elevation|id|index|number)"
 )
 _DERIVED = re.compile(r"cum\w*|accum\w*|running|rate|intensity|max\w*|ytd")
+_MEASURE = re.compile(
+    r"total|amount|sum|depth|daily|hourly|corrected|raw|snow|flag|quality|(?:\d+)?(?:h|hr|min|d)"
+)
 _RUNNING_TOTAL = re.compile(r"cum(?:ul\w*)?|running|ytd")
 _TRACE = re.compile(r"(?i)t|tr\.?|trace|< ?0[.,]\d+")
-_NO_VALUE = re.compile(r"(?i)m|missing|no ?data|nd|n\.a\.?|x|\*+|\?+|\.|#\w+[!?]")
+_NO_VALUE = re.compile(r"(?i)m|missing|no ?data|nd|n\.a\.?|x|\*+|\?+|\.")
 _UNIT_AFTER_VALUE = re.compile(r'(?i)(.*\d) ?(mm|cm|in|")')
 _SAMPLE_ROWS = 2000
 
@@ -49,7 +53,6 @@ def is_rain_heading(heading: str) -> bool:
 
 
 def read_rain_table(table: Table, options: RainOptions) -> Listing:
-    table = _with_named_index(table)
     times = time_columns(table, options)
     table, units_row, notes = _data_rows(table, times[0])
     station = table.find(*_STATION)
@@ -69,9 +72,29 @@ def read_rain_table(table: Table, options: RainOptions) -> Listing:
     return Listing("Excel table" if table.sheet else "table", gauges, notes=tuple(notes))
 
 
-def _with_named_index(table: Table) -> Table:
-    """pandas and R leave the heading of a first column of times empty."""
+def with_true_header(table: Table) -> Table:
+    """A title such as `Rainfall, Athens` or `Station; 12` may have been taken for the header."""
+    at = None if any(map(mentions_time, table.header)) else _later_header(table)
+    if at is not None:
+        title = (*table.title, *map(" ".join, [table.header, *(row.cells for row in table.rows[:at])]))
+        table = replace(table, header=tuple(table.rows[at].cells), rows=table.rows[at + 1 :], title=title)
+    # pandas and R leave the heading of a first column of times empty.
     return table if table.header[0] else replace(table, header=("index", *table.header[1:]))
+
+
+def _later_header(table: Table) -> int | None:
+    """The last row of words above the data, unless it is the header's own row of units."""
+    above = list(takewhile(lambda row: not row.cells[0][:1].isdigit(), table.rows))
+    if not above or len(above) == len(table) or table.header[0] == "column 1":
+        return None
+    cells = above[-1].cells
+    is_units = len(above) == 1 and any(map(unit_in, cells))
+    is_words = all(cell[:1].isalpha() for cell in cells)
+    return (
+        len(above) - 1
+        if is_words and not is_units and len(cells) >= len(table.rows[len(above)].cells)
+        else None
+    )
 
 
 def _data_rows(table: Table, date_column: str) -> tuple[Table, dict[str, str], list[str]]:
@@ -102,20 +125,34 @@ def _depth_columns(table: Table, taken: Sequence[str], options: RainOptions) -> 
     if options.depth_column:
         table.require(options.depth_column)
         return [table.find(options.depth_column) or options.depth_column]
-    others = [name for name in table.header if name and name not in taken and not _has_word(name, _NOT_RAIN)]
+    others = [name for name in table.header if name and name not in taken and _may_be_rain(name)]
     named = [name for name in others if mentions_rain(name)]
     named = [name for name in named if _numbers(table, name)] or named
     if named:
         named = [name for name in named if not _has_word(name, _DERIVED)] or named
         # The same rain in two units is one gauge.
-        return list({without_unit(name): name for name in reversed(named)}.values())[::-1]
-    numeric = [name for name in others if not mentions_time(name) and _numbers(table, name)]
-    often_dry = all(0 in _numbers(table, name) or unit_in(name) for name in numeric)
-    if len(numeric) == 1 or (numeric and often_dry and table.header[0] != "column 1"):
-        return numeric
+        named = list({without_unit(name): name for name in reversed(named)}.values())[::-1]
+        if len(named) == 1 or all(map(_names_a_gauge, named)):
+            return named
+    else:
+        numeric = [name for name in others if not mentions_time(name) and _numbers(table, name)]
+        often_dry = all(0 in _numbers(table, name) or unit_in(name) for name in numeric)
+        if len(numeric) == 1 or (numeric and often_dry and table.header[0] != "column 1"):
+            return numeric
     raise InputError(
         f"{table.path}: it is not clear which column holds the rain. Name it as rain.depth_column; the "
         f"columns are {_quoted(table.header)}."
+    )
+
+
+def _may_be_rain(heading: str) -> bool:
+    return (mentions_rain(heading) and unit_in(heading) is not None) or not _has_word(heading, _NOT_RAIN)
+
+
+def _names_a_gauge(heading: str) -> bool:
+    """`Rain Athens` does; `Total rain` and `Precipitation 24h` are two measures of one place."""
+    return any(
+        not (mentions_rain(word) or _MEASURE.fullmatch(word)) for word in heading_words(without_unit(heading))
     )
 
 
