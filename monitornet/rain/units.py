@@ -78,7 +78,7 @@ def settle_unit(stated: str | None, given: str | None, path: Path, hint: str = "
         if stated.startswith(f"{given}/"):
             return stated
         raise InputError(
-            f"{path}: the file gives its rain in {stated}, but the rain unit is set to {given}. Leave the "
+            f"{path}: the file has the unit {stated!r}, but the rain unit is set to {given!r}. Leave the "
             "setting out, or correct the file."
         )
     if unit := given or stated:

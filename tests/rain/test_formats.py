@@ -131,7 +131,7 @@ def test_ghcn_with_a_value_a_line(record):
         (samples.GHCN[:-40], None, "line 3: day 27"),
         (samples.GHCN.replace("PRCP", "TMAX"), None, "has no rain"),
         (samples.RDB.replace("00045", "00065"), None, "parameter 00045"),
-        (samples.RDB, "mm", "gives its rain in in, but the rain unit is set to mm"),
+        (samples.RDB, "mm", "has the unit 'in', but the rain unit is set to 'mm'"),
     ],
     ids=range(7),
 )
