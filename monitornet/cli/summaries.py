@@ -10,7 +10,6 @@ from monitornet.report.wording import (
     amount,
     counted,
     duration,
-    duration_range,
     listed,
     method_name,
     number,
@@ -96,7 +95,9 @@ def _scores(network: Network) -> list[str]:
 def _say_measures(measures: Measures, min_reliability: float) -> None:
     if measures.mean_detection_min is not None:
         interval = measures.mean_detection_ci
-        margin = f" (95% interval {duration_range(*interval)})" if interval else ""
+        margin = (
+            f" (95% interval {number(interval[0], 1)} to {number(interval[1], 1)} min)" if interval else ""
+        )
         say(f"Mean detection time: {duration(measures.mean_detection_min)}{margin}.")
     reliability_range = percent_range(*measures.reliability_ci)
     say(

@@ -6,6 +6,7 @@ import shutil
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from pathlib import Path
 
 from monitornet.errors import InputError, StorageError
@@ -27,19 +28,22 @@ def require_writable(folder: Path, names: Sequence[str], inputs: Sequence[Path])
             )
         if any(_is_same_file(folder / name, source) for source in inputs):
             raise InputError(f"{folder / name}: this is an input of the study. Write the output elsewhere.")
-    existing = next(place for place in (folder, *folder.absolute().parents) if os.path.lexists(place))
+    places = [folder, *folder.absolute().parents]
+    missing = list(takewhile(lambda place: not os.path.lexists(place), places[:-1]))
+    existing = places[len(missing)]
     if os.path.isfile(existing):  # noqa: PTH113
         raise InputError(
             f"{existing}: a folder is needed here for the output, but this is a file. Choose another."
         )
     probe = existing / f"{DRAFT_PREFIX}{uuid.uuid4().hex}"
     try:
-        probe.write_bytes(b"?")
+        rehearsal = probe.joinpath(*(place.name for place in reversed(missing) if place.name != ".."))
+        rehearsal.mkdir(parents=True)
+        (rehearsal / "probe").write_bytes(b"?")
     except OSError as error:
         raise _unwritable(folder, error) from error
     finally:
-        with suppress(OSError):
-            probe.unlink()
+        shutil.rmtree(probe, ignore_errors=True)
 
 
 @contextmanager
