@@ -70,7 +70,7 @@ def _key_figures(content: DesignContent) -> list[KeyFigure]:
     for measure in goals.measures_in_use(problem):
         likely = measure.say_range(measure.interval(network.validation))
         value, missed = measure.value(network.validation), measure.verdict(network.validation) == "missed"
-        detail = f"Likely {likely}" if likely else ""
+        detail = f"Likely {likely}" if " to " in likely else likely.capitalize()
         if value is None and measure.field == "warned_share":
             detail = "No simulated spill reaches one"
         label = measure.label + " (reliability)" * (measure.field == "reliability")

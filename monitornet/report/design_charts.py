@@ -23,8 +23,8 @@ from monitornet.report.wording import amount, counted, duration, percent
 _MOST_POINTS = 400
 _MOST_STEPS = 40
 _MOST_CURVES = 6
-_SHORT_MARKER = {"symbol": "x-thin", "size": 9, "line": {"width": 2.5, "color": plotting.COLOURS[1]}}
-_GUIDE_LINE = {"color": "#526170", "width": 1.2, "dash": "dot"}
+_SHORT_MARKER = {"symbol": "x-thin", "size": 9, "line": {"width": 2.5, "color": plotting.ALERT}}
+_GUIDE_LINE = {"color": "#8795a3", "width": 1.2}
 
 
 @dataclass(frozen=True)
@@ -225,7 +225,7 @@ def plume_chart(content: DesignContent) -> Plume | None:
             traces, x_axis | {"range": [0, last_min / unit]}, y_axis, shapes=shapes, showlegend=True
         ),
         f"{amount(float(f'{run.mass_kg[spill]:.3g}'))} kg spilled at {source}, as the sensors downstream see "
-        "it. A sensor detects it where its curve reaches the dotted line.",
+        "it. A sensor detects it where its curve reaches the grey line.",
     )
 
 

@@ -13,6 +13,7 @@ from monitornet.report.places import Places
 from monitornet.report.wording import amount, duration, listed, method_name, number, percent
 
 _FALLS_SHORT = "falls short"
+_MOST_ALTERNATIVES = 3
 
 
 def sensor_table(content: DesignContent) -> Table:
@@ -126,7 +127,10 @@ def role_table(content: DesignContent) -> Table:
     shares = [Cell(percent(role.first_detection_share), bar=role.first_detection_share) for role in roles]
     others = [
         listed(
-            [f"{other.site} ({goals.say_objective(problem, other.objective)})" for other in role.alternatives]
+            [
+                f"{other.site} ({goals.say_objective(problem, other.objective)})"
+                for other in role.alternatives[:_MOST_ALTERNATIVES]
+            ]
         )
         or ("must stay" if role.site in problem.fixed else "none")
         for role in roles
@@ -135,7 +139,7 @@ def role_table(content: DesignContent) -> Table:
         Column("Sensor", _sensor_cells(content), figures=False),
         Column("First to catch", shares),
         *_outcome_columns(problem, [role.without for role in roles], " without it"),
-        Column("Nearly as good a site", others, figures=False),
+        Column("Nearly as good sites", others, figures=False),
     ]
     return Table("What each sensor does", columns)
 

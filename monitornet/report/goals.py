@@ -38,6 +38,8 @@ class Measure:
     def say_range(self, interval: tuple[float, float] | None) -> str:
         if interval is None:
             return ""
+        if self.say(interval[0]) == self.say(interval[1]):
+            return "same in every run" if interval[1] - interval[0] < 1e-9 else "barely varies"
         return (wording.duration_range if self.kind == "time" else wording.percent_range)(*interval)
 
     def say_change(self, change: float | None) -> str:

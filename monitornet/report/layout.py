@@ -39,7 +39,7 @@ class Layout:
 def lay_out(river: River) -> Layout:
     """Use the coordinates if at least half of the nodes have some; the others go beside their neighbours."""
     given = np.array([(node.x, node.y) for node in river.nodes], dtype=np.float64)
-    placed = np.isfinite(given).all(axis=1)
+    placed = np.isfinite(given[:, 0] + given[:, 1])
     if placed.mean() < 0.5 or not np.ptp(given[placed], axis=0).any():
         return _schematic_layout(river)
     points = _place_the_rest(river, given, placed)

@@ -147,7 +147,7 @@ def _true_gap(content: DesignContent) -> list[str]:
     if gap.gap and measure:
         margin = f" by more than {measure.say_change(gap.gap).lstrip('+')}"
     return [
-        f"Over all possible weather and spills, none is better{margin}, with "
+        f"Allowing for the luck of the runs, none is better{margin}, with "
         f"{required_percent(gap.confidence)} confidence.",
         *(["More runs would narrow that margin."] if gap.more_runs_help else []),
     ]

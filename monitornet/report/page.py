@@ -1,6 +1,7 @@
 """One self-contained HTML file from a template, its styles, its scripts and its charts."""
 
 import json
+import re
 from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from monitornet.files.atomic import replacing
 from monitornet.report import wording
@@ -35,7 +36,10 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {name: getattr(wording, name) for name in _FILTERS} | {"script_data": _script_data}
+    environment.filters |= {name: getattr(wording, name) for name in _FILTERS} | {
+        "script_data": _script_data,
+        "prose": _prose,
+    }
     environment.globals |= {"asset": _asset, "plotly_js": _plotly_js, "wording": wording}
     return environment
 
@@ -43,6 +47,11 @@ def _environment() -> Environment:
 def _script_data(value: object) -> Markup:
     """JSON with no `<`, so that no text in it can end its script element."""
     return Markup(json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+
+
+def _prose(sentence: str) -> Markup:
+    """Messages quote scenario keys in backticks, which the page sets as code."""
+    return Markup(re.sub(r"`([a-z_]+[.:][\w.: -]+)`", r"<code>\1</code>", str(escape(sentence))))
 
 
 def _asset(name: str) -> Markup:

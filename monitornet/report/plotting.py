@@ -11,8 +11,9 @@ Figure = dict[str, Any]
 Trace = dict[str, Any]
 
 INK = "#17232e"
-# Okabe and Ito's colours for colour-blind readers. Series differ by dash and symbol too.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+ALERT = "#d94f00"
+# Series differ by dash and symbol too, so that none rests on its colour. None has the blind spots' orange.
+COLOURS = ("#0072b2", "#882255", "#009e73", "#b8860b", "#000000", "#56b4e9", "#cc79a7")
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down")
 _GRID = "#e6eaee"

@@ -88,7 +88,8 @@ def _terms(table: DetectionTable, yardstick: Yardstick) -> dict[str, Any]:
         "sourceWeight": sums_by(table.source, form.weight, len(table.nodes)),
     }
     if yardstick.deadline_min is not None:
-        arrays["timely"] = form.coefficients(1.0 * (form.row_minutes <= yardstick.deadline_min + ON_TIME_MIN))
+        timely = form.row_minutes <= yardstick.deadline_min + ON_TIME_MIN
+        arrays["timely"] = form.coefficients(timely.astype(np.float64))
     arriving = form.weight[np.isfinite(table.arrival_min)].sum()
     if yardstick.lead_time_min is not None and arriving > 0:
         deadlines_min = form.by_row(warning_deadlines_min(table, yardstick.lead_time_min))

@@ -2,7 +2,7 @@
 class Colouring {
   static ROUND_MINUTES = [
     ...[1, 2, 5, 10, 15, 30, 60],
-    ...[2, 3, 6, 12, 18, 24, 36, 48].map((hours) => hours * 60),
+    ...[2, 3, 4, 6, 9, 12, 18, 24, 36, 48].map((hours) => hours * 60),
     ...[3, 4, 5, 7, 10, 14, 21, 30, 60, 90, 180, 365].map((days) => days * 1440),
   ];
 
@@ -27,7 +27,7 @@ class Colouring {
   static classEdges(ascending) {
     const round = Colouring.ROUND_MINUTES;
     let step = -1;
-    return [0.2, 0.45, 0.7, 0.9].map((share, n) => {
+    return [0.18, 0.4, 0.62, 0.85].map((share, n) => {
       const minutes = Math.max(ascending[Math.floor(share * ascending.length)] ?? 60, 1);
       const distances = round.map((edge) => Math.abs(Math.log(edge / minutes)));
       step = Math.min(Math.max(distances.indexOf(Math.min(...distances)), step + 1), round.length - 4 + n);

@@ -1,0 +1,84 @@
+"""The page claims no more than was proven, and holds up when there is little to show."""
+
+from dataclasses import replace
+
+import pytest
+
+import monitornet
+from monitornet.report.design_page import write_design_report
+from monitornet.report.design_tables import method_table
+from monitornet.report.optimality import judge_optimality
+from monitornet.report.sensors import write_sensors_gpkg
+from monitornet.report.wording import duration
+from tests.report.creek import MARKUP, SHELL
+
+
+def with_only(content, **placement):
+    network = replace(content.network, placement=replace(content.network.placement, **placement))
+    return replace(content, network=network, found=(network,), true_gap=None)
+
+
+def gaps(content):
+    return [row[-1].text for row in method_table(content).rows]
+
+
+def test_a_search_cut_short_gives_its_bound_and_no_proof(creek):
+    bound = 0.8 * creek.content.network.design.mean_detection_min
+    content = with_only(creek.content, method="exact", proven_optimal=False, bound=bound)
+
+    verdict, sentences = judge_optimality(content)
+    assert verdict == "Possibly."
+    assert f"better than {duration(bound)}" in sentences[0]
+    assert gaps(content) == ["at most 20%"]
+
+
+def test_without_the_exact_search_nothing_is_claimed(creek):
+    content = with_only(creek.content, method="ga", proven_optimal=False, bound=None)
+
+    verdict, sentences = judge_optimality(content)
+    assert verdict == "It cannot be ruled out."
+    assert sentences[-1].endswith("was not run.")
+    assert gaps(content) == ["not known"]
+
+
+def test_a_worse_method_is_given_its_gap_to_the_proven_best(creek):
+    content = creek.content
+    best = content.network.design
+    slower = replace(best, mean_detection_min=best.mean_detection_min / 0.75)
+    unreliable = replace(best, mean_detection_min=1.0, reliability=0.1)
+    first, second, exact = content.found
+    found = (replace(first, design=slower), replace(second, design=unreliable), exact)
+
+    assert gaps(replace(content, found=found)) == ["25%", "falls short", "none, proven"]
+
+
+def test_a_river_without_coordinates_gets_a_schematic_and_no_geopackage(creek, read, tmp_path):
+    background = creek.content.background
+    nodes = tuple(replace(node, x=None, y=None) for node in background.river.nodes)
+    river = replace(background.river, nodes=nodes, crs=None)
+    content = replace(creek.content, background=replace(background, river=river))
+    write_design_report(content, tmp_path / "report.html")
+
+    assert not write_sensors_gpkg(content, tmp_path / "sensors.gpkg")
+    assert [file.name for file in tmp_path.iterdir()] == ["report.html"]
+    reader = read(tmp_path / "report.html")
+    assert "this is a schematic" in reader.text("#map")
+    assert "Coordinates" not in reader.text("#sensors")
+    reader.click("mouth")
+    assert set(reader.sensors) == set(content.network.sites) ^ {"mouth"}
+
+
+@pytest.mark.parametrize("runs", [1, 2])
+def test_a_network_that_catches_nothing_is_reported_as_such(creek, runs):
+    overrides = {
+        "sensors.threshold_mg_l": 1e6,
+        "simulation.validation_runs": runs,
+        "search.methods": ["exact"],
+    }
+    _, folder = creek.run(monitornet.evaluate, [MARKUP, SHELL], overrides, out="nothing")
+
+    words = (folder / "report.html").read_text(encoding="utf-8").split("<main>")[1].split("</main>")[0]
+    assert "catches none of the simulated spills" in words
+    assert not {"None", "nan", "inf"} & set(
+        words.replace("None can", "").replace("<", " ").replace(">", " ").split()
+    )

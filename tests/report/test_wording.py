@@ -1,0 +1,44 @@
+from importlib.resources import files
+
+import pytest
+
+from monitornet.report.wording import amount, duration, listed, percent
+
+DURATIONS = {
+    None: "–",
+    0: "0 minutes",
+    1: "1 minute",
+    22.25: "22.3 minutes",
+    119.9: "119.9 minutes",
+    120: "2 hours",
+    1047: "17.5 hours",
+    4320: "3 days",
+    2e6: "1,388.9 days",
+}
+SHARES = {0: "0%", 0.0004: "under 0.1%", 0.8125: "81.3%", 0.9996: "over 99.9%", 1 - 1e-15: "100%"}
+
+
+def test_python_and_the_browser_say_figures_alike(browser):
+    page = browser.new_page()
+    page.add_script_tag(content=(files("monitornet.report") / "assets" / "wording.js").read_text("utf-8"))
+    for say, cases in ((duration, DURATIONS), (percent, SHARES)):
+        assert [say(value) for value in cases] == list(cases.values())
+        assert page.evaluate(f"all => all.map(wording.{say.__name__})", list(cases)) == list(cases.values())
+    page.close()
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(0, "0"), (1e-12, "0.000000000001"), (0.1 + 0.2, "0.3"), (1_250_000.5, "1,250,000.5")]
+)
+def test_the_users_own_figures_are_given_in_full(value, text):
+    assert amount(value) == text
+
+
+def test_long_lists_are_cut_short():
+    assert [listed("abcd"[:n], most=2) for n in range(5)] == [
+        "",
+        "a",
+        "a and b",
+        "a, b and c",
+        "a, b and 2 more",
+    ]
