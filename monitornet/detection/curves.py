@@ -16,8 +16,8 @@ LOWEST_THRESHOLD_MG_L = 1e-12
 class Readings:
     """Some readings of many curves, each the concentration of one spill at one node.
 
-    Curve `c` has `mg_l[offsets[c]:offsets[c + 1]]` at the matching `step`s, which ascend. Step `n` is `n` report
-    steps into the run. No curve is empty, and readings under `LOWEST_THRESHOLD_MG_L` are left out.
+    Curve `c` has `mg_l[offsets[c]:offsets[c + 1]]` at the matching `step`s, which ascend. Step `n` is `n`
+    report steps into the run. No curve is empty, and readings under `LOWEST_THRESHOLD_MG_L` are left out.
     """
 
     spill: Ints32
@@ -35,8 +35,8 @@ class Readings:
 class RunHealth:
     """How a run went.
 
-    `fallback` says why SWMM routed the spills when the fast transport was asked for. `remaining_percent` is the
-    part of the spilled mass that was still in the river when the run ended.
+    `fallback` says why SWMM routed the spills when the fast transport was asked for. `remaining_percent` is
+    the part of the spilled mass that was still in the river when the run ended.
     """
 
     flow_error_percent: float
@@ -103,8 +103,8 @@ def detection_table(
 ) -> DetectionTable:
     """Tabulate runs one at a time. Thresholds, weights and delays are one number, or one for each node.
 
-    A spill arrives at a `protected` node when it reads `protected_threshold_mg_l` there, by default that node's
-    sensor threshold.
+    A spill arrives at a `protected` node when it reads `protected_threshold_mg_l` there, by default that
+    node's sensor threshold.
     """
     thresholds, node_weights, delays = (
         np.broadcast_to(np.asarray(value, dtype=np.float64), len(nodes))

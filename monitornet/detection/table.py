@@ -16,10 +16,10 @@ _PER_SPILL = ("source", "weight", "start_h", "mass_kg", "arrival_min")
 class DetectionTable:
     """A sparse table of spills by sites, for one choice of thresholds.
 
-    Spill `s` is detected at `site[offsets[s]:offsets[s + 1]]` after the matching `minutes`, which ascend (ties
-    by site) and include any response delay. `site` and `source` index `nodes`, which holds every node of the
-    river whether or not a sensor may stand there. `run` ascends from 0, and every run has the same sources.
-    `arrival_min` is when a spill first reaches a protected node, or infinity.
+    Spill `s` is detected at `site[offsets[s]:offsets[s + 1]]` after the matching `minutes`, which ascend
+    (ties by site) and include any response delay. `site` and `source` index `nodes`, which holds every node
+    of the river whether or not a sensor may stand there. `run` ascends from 0, and every run has the same
+    sources. `arrival_min` is when a spill first reaches a protected node, or infinity.
     """
 
     nodes: tuple[str, ...]

@@ -1,13 +1,15 @@
 """A SWMM input file as lines of tokens, split the way that the engine splits them.
 
 A parser that rebuilds the file from objects would drop what it does not know and renumber the lines. This one
-keeps every data line where it stands, so SWMM gets the user's model and its errors point into the user's file.
+keeps every data line where it stands, so SWMM gets the user's model and its errors point into the user's
+file.
 """
 
 from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -84,7 +86,8 @@ class InpDocument:
     @classmethod
     def read(cls, path: Path, encoding: str | None = None) -> InpDocument:
         file = read_text_file(path, encoding)
-        return cls(file.text, path, file.notes)
+        # Names in a scenario are compared in this form, however their accents were typed.
+        return cls(unicodedata.normalize("NFC", file.text), path, file.notes)
 
     def section(self, *names: str) -> list[Line]:
         """The lines of these sections, in the file's order."""
@@ -116,8 +119,8 @@ class InpDocument:
         value = as_number(token)
         if value is None:
             raise InputError(
-                f"{self.place(line)}: {meaning} is {shown(token)}, which is not a number. Write it with digits "
-                "and a decimal point."
+                f"{self.place(line)}: {meaning} is {shown(token)}, which is not a number. Write it with "
+                "digits and a decimal point."
             )
         return value
 

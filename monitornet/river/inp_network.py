@@ -36,8 +36,8 @@ def read_network(document: InpDocument) -> InpNetwork:
     nodes, link_lines = document.section(*NODE_SECTIONS), document.section(*LINK_SECTIONS)
     if not nodes or not link_lines:
         raise InputError(
-            f"{document.path}: there are no {'links' if nodes else 'nodes'}, so this is not a SWMM model of a "
-            "network. It needs sections such as [JUNCTIONS] and [CONDUITS]."
+            f"{document.path}: there are no {'links' if nodes else 'nodes'}, so this is not a SWMM model of "
+            "a network. It needs sections such as [JUNCTIONS] and [CONDUITS]."
         )
     if len(nodes) > MAX_NODES:
         raise InputError(
@@ -72,8 +72,8 @@ def _flow_units(document: InpDocument) -> str:
 def _repeated_names(document: InpDocument, lines: list[Line]) -> list[str]:
     first: dict[str, Line] = {}
     return [
-        f"{document.place(line)}: {shown(line.tokens[0])} is already the name at line {earlier.number}, as SWMM "
-        "ignores letter case. Rename one."
+        f"{document.place(line)}: {shown(line.tokens[0])} is already the name at line {earlier.number}, as "
+        "SWMM ignores letter case. Rename one."
         for line in lines
         if (earlier := first.setdefault(line.word(0), line)) is not line
     ]

@@ -50,7 +50,7 @@ class Reach:
 
 @dataclass(frozen=True)
 class Subcatchment:
-    """Land that gets the same rain. `base_flow_share` is the part of its mean flow that comes in dry weather."""
+    """Land that gets the same rain. `base_flow_share` of its mean flow comes in dry weather."""
 
     name: str
     geometry: BaseGeometry | None = None

@@ -15,7 +15,8 @@ from monitornet.simulation.swmm.layout import unseen_flows, unseen_splits, withd
 from monitornet.simulation.swmm.model import SwmmModel
 from monitornet.simulation.swmm.options import OwnOptions
 
-# A tank of length L spreads a plume as a dispersion of U L / 2 would: some 60 m²/s for this length at 0.6 m/s.
+# A tank of length L spreads a plume as a dispersion of U L / 2 would: some 60 m²/s for this length at 0.6
+# m/s.
 _LONGEST_TANK_M = 200.0
 
 
@@ -26,7 +27,8 @@ def choose_transport(filled: Filled, source: ModelSource, network: InpNetwork, o
         if obstacles:
             raise InputError(
                 f"{source.document.path} cannot be given `dispersion: {settings.dispersion}`, as it has "
-                f"{'; and '.join(obstacles)}. Set `simulation.dispersion: swmm`, or remove them from the model."
+                f"{'; and '.join(obstacles)}. Set `simulation.dispersion: swmm`, or remove them from the "
+                "model."
             )
         return Transport("fast", settings.dispersion, decay_per_day)
     obstacles += unseen_splits(network, own.routing)
@@ -50,13 +52,15 @@ def advise(
         if model.clock.period_s > own.period_s:
             warnings.append(
                 f"A run lasts {model.clock.period_s / 3600:g} hours, but {model.name} was made for "
-                f"{max(0, own.period_s) / 3600:g}. Where its own rain or inflow series end, they give no more water."
+                f"{max(0, own.period_s) / 3600:g}. Where its own rain or inflow series end, they give no "
+                "more water."
             )
         if source.document.is_on("IGNORE_RAINFALL") and not source.gauge_ids:
             warnings.append(f"{model.name} sets IGNORE_RAINFALL YES, so its runs have no rain.")
     elif not source.gauge_ids:
         notes.append(
-            "There is no rain: the river runs steadily at its mean flow, and runs differ only in their spills."
+            "There is no rain: the river runs steadily at its mean flow, and runs differ only in their "
+            "spills."
         )
     if transport.fallback:
         warnings.append(
@@ -66,8 +70,9 @@ def advise(
         warnings += _tank_warnings(source, model, sources)
     if bounds(filled.spills.duration_min or 0.0)[0] * 60 < model.clock.report_step_s:
         warnings.append(
-            f"A spill shorter than the {model.clock.report_step_s / 60:g} minutes between readings can pass a "
-            "sensor near its source unread. If the sensors read more often, lower `simulation.report_step_min`."
+            f"A spill shorter than the {model.clock.report_step_s / 60:g} minutes between readings can pass "
+            "a sensor near its source unread. If the sensors read more often, lower "
+            "`simulation.report_step_min`."
         )
     return tuple(notes), tuple(warnings)
 
@@ -78,7 +83,8 @@ def _changes_to_own_model(source: ModelSource) -> list[str]:
         "The model's own pollutants were left out, as they do not affect the spills.": document.section(
             "POLLUT"
         ),
-        "The model's [EVENTS] were ignored and the whole period was routed: SWMM wipes all pollutants between "
+        "The model's [EVENTS] were ignored and the whole period was routed: SWMM wipes all pollutants "
+        "between "
         "events.": document.section("EVENT"),
         "The model's IGNORE_QUALITY was switched off.": document.is_on("IGNORE_QUALITY"),
         "The model's SKIP_STEADY_STATE was switched off.": document.is_on("SKIP_STEADY_STATE"),
@@ -86,7 +92,9 @@ def _changes_to_own_model(source: ModelSource) -> list[str]:
             line.word(0).startswith("SAVE") for line in document.section("FILE")
         ),
         "The scenario's rain replaces that of the model's gauges.": source.gauge_ids,
-        "Every run has the model's own rain and inflows, so runs differ only in their spills.": not source.gauge_ids,
+        "Every run has the model's own rain and inflows, so runs differ only in their spills.": (
+            not source.gauge_ids
+        ),
     }
     return [note for note, applies in changes.items() if applies]
 
@@ -106,14 +114,16 @@ def _tank_warnings(source: ModelSource, model: SwmmModel, sources: Ints32) -> li
         )
     elif too_long:
         warnings.append(
-            f"SWMM mixes each conduit as one tank, so spills arrive too early through long ones. {len(too_long):,} "
-            f"are over {_LONGEST_TANK_M:g} m long, up to {lengths_m.max():,.0f} m: {listed(too_long)}. Set "
-            "`simulation.dispersion: river` for times that do not depend on the lengths."
+            "SWMM mixes each conduit as one tank, so spills arrive too early through long ones. "
+            f"{len(too_long):,} are over {_LONGEST_TANK_M:g} m long, up to {lengths_m.max():,.0f} m: "
+            f"{listed(too_long)}. Set `simulation.dispersion: river` for times that do not depend on the "
+            "lengths."
         )
     drawn_off = withdrawals(source.document)
     if losing := [name for node in np.unique(sources) if folded(name := layout.node_ids[node]) in drawn_off]:
         warnings.append(
-            f"SWMM drops a spill at a node while its external inflow is negative, and the spill then counts as "
-            f"undetected: {listed(losing)}. Leave them out of `spills.nodes`, or set `simulation.dispersion: river`."
+            "SWMM drops a spill at a node while its external inflow is negative, and the spill then counts "
+            f"as undetected: {listed(losing)}. Leave them out of `spills.nodes`, or set "
+            "`simulation.dispersion: river`."
         )
     return warnings

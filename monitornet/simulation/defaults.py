@@ -106,8 +106,8 @@ def _check(clock: Clock, spills: SpillSettings) -> None:
     if clock.period_s < 2 * clock.report_step_s:
         raise_faults(
             [
-                f"A run of {period_h:g} hours is too short for readings every {clock.report_step_s / 60:g} minutes. "
-                "Set a longer `simulation.days` or a shorter `simulation.report_step_min`."
+                f"A run of {period_h:g} hours is too short for readings every {clock.report_step_s / 60:g} "
+                "minutes. Set a longer `simulation.days` or a shorter `simulation.report_step_min`."
             ]
         )
     faults = []
@@ -118,18 +118,18 @@ def _check(clock: Clock, spills: SpillSettings) -> None:
         )
     if clock.period_s / clock.routing_step_s > MAX_ROUTING_STEPS:
         faults.append(
-            f"A run has over {MAX_ROUTING_STEPS:,} routing steps, which is the limit. Lower `simulation.days` "
-            "or raise `simulation.routing_step_s`."
+            f"A run has over {MAX_ROUTING_STEPS:,} routing steps, which is the limit. Lower "
+            "`simulation.days` or raise `simulation.routing_step_s`."
         )
     latest_h, longest_min = bounds(spills.start_h or 0.0)[1], bounds(spills.duration_min or 0.0)[1]
     if latest_h * _HOUR_S + clock.routing_step_s >= clock.period_s:
         faults.append(
-            f"Spills may start at hour {latest_h:g}, but a run ends at hour {period_h:g}. Lower `spills.start_h` "
-            "or raise `simulation.days`."
+            f"Spills may start at hour {latest_h:g}, but a run ends at hour {period_h:g}. Lower "
+            "`spills.start_h` or raise `simulation.days`."
         )
     elif latest_h + longest_min / 60 > period_h:
         faults.append(
-            f"Spills may last until hour {latest_h + longest_min / 60:g}, but a run ends at hour {period_h:g}. "
-            "Lower `spills.start_h` or `spills.duration_min`, or raise `simulation.days`."
+            f"Spills may last until hour {latest_h + longest_min / 60:g}, but a run ends at hour "
+            f"{period_h:g}. Lower `spills.start_h` or `spills.duration_min`, or raise `simulation.days`."
         )
     raise_faults(faults)

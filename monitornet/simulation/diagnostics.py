@@ -19,8 +19,8 @@ _MOST_NODES_NAMED = 8
 class Diagnostics:
     """`transport` is `fast`, `swmm`, or `fast and swmm` if only some runs fell back.
 
-    The worst errors are SWMM's continuity errors of greatest size, with their sign. `discarded_spills` counts,
-    by node, the spills that met no flowing water.
+    The worst errors are SWMM's continuity errors of greatest size, with their sign. `discarded_spills`
+    counts, by node, the spills that met no flowing water.
     """
 
     runs: int
@@ -64,8 +64,8 @@ def diagnose(runs: Iterable[RunCurves], nodes: Sequence[str], method: str, engin
     ]
     if fallbacks and method == "fast":
         warnings.append(
-            f"In {fallbacks.total()} of {len(healths)} runs the fast transport fell back to `transport: swmm`, "
-            f"which is slower and as right: {fallbacks.most_common(1)[0][0]}."
+            f"In {fallbacks.total()} of {len(healths)} runs the fast transport fell back to `transport: "
+            f"swmm`, which is slower and as right: {fallbacks.most_common(1)[0][0]}."
         )
         method = "swmm" if fallbacks.total() == len(healths) else "fast and swmm"
     return Diagnostics(
@@ -94,7 +94,7 @@ def _dry_spill_warning(by_node: dict[str, int], partial: int, spill_count: int) 
         findings.append(
             f"{partial:,} spills lost over a tenth of their mass because their node was dry for a while."
         )
-    remedy = "Leave dry nodes out of `spills.nodes`, set `spills.start_h` to wet hours, or give the model a base flow."
+    remedy = "Leave dry nodes out of `spills.nodes`, set `spills.start_h` to wet hours, or add a base flow."
     return [" ".join([*findings, remedy])] if findings else []
 
 
@@ -103,10 +103,15 @@ def _continuity_warnings(worst: dict[str, float | None], *, any_dry: bool) -> li
     remedies = {
         "flow": f"Travel times may be wrong. {shorter_step}",
         "runoff": "Flows may be wrong. Try a shorter WET_STEP in the model.",
-        "quality": "The spills at dry nodes count toward it."
-        if any_dry
-        else f"Concentrations may be as far off. {shorter_step}",
+        "quality": f"Concentrations may be as far off. {shorter_step}",
     }
+    if (worst["quality"] or 0) < 0:
+        remedies["quality"] = (
+            "SWMM has made mass, so some concentrations are too high. That happens where an outfall flows "
+            f"backward, and where a conduit empties within one step. {shorter_step}"
+        )
+    elif any_dry:
+        remedies["quality"] = "SWMM has lost mass, which includes the spills at dry nodes."
     return [
         f"SWMM's {kind} continuity error reached {error:.1f}%. {remedies[kind]}"
         for kind, error in worst.items()

@@ -46,7 +46,8 @@ def model_source(river: River, rain: Rain | None) -> ModelSource:
         gauges = [line.tokens[0] for line in document.section("RAINGAGE")] if rain else []
         if rain and not gauges:
             raise InputError(
-                f"{river.path} has no rain gauge, so rain would change nothing. Remove `rain` from the scenario."
+                f"{river.path} has no rain gauge, so rain would change nothing. Remove `rain` from the "
+                "scenario."
             )
         return ModelSource(document, river.node_names, {gauge: gauge for gauge in gauges}, pace=None)
     model = write_river_model(river, rain.mean_mm_per_day(rain_zones(river)) if rain else None)

@@ -103,7 +103,9 @@ def plan_runs(
     )  # fmt: skip
     transport = choose_transport(filled, source, network, own)
     notes, warnings = advise(filled, source, model, own, transport, sources)
-    plan = RunPlan(
+    if rain:
+        notes += rain.notes_for(tuple(source.gauge_ids), filled.clock.period_s)
+    return RunPlan(
         river=river,
         rain=rain,
         settings=filled.settings,
@@ -116,9 +118,6 @@ def plan_runs(
         spill_source=sources,
         plotted=_plotted(river, sources),
     )
-    # Rain that cannot fill a run is refused here, and may have more to say once it has been drawn.
-    plan.job("design", 0)
-    return replace(plan, notes=(*notes, *(rain.notes if rain else ())))
 
 
 def _generator(seed: int, stream: Stream, index: int, purpose: int) -> np.random.Generator:
@@ -152,14 +151,14 @@ def _spill_sources(river: River, spill_nodes: Sequence[str], per_node: int) -> I
         raise InputError("spills.nodes is empty. List at least one node, or write `all`.")
     if len(nodes) * per_node > MAX_SPILLS_PER_RUN:
         raise InputError(
-            f"A run would have {len(nodes) * per_node:,} spills, and the limit is {MAX_SPILLS_PER_RUN:,}. Lower "
-            "`spills.per_node`, and raise `simulation.runs` instead."
+            f"A run would have {len(nodes) * per_node:,} spills, and the limit is {MAX_SPILLS_PER_RUN:,}. "
+            "Lower `spills.per_node`, and raise `simulation.runs` instead."
         )
     return np.repeat(np.array(nodes, dtype=np.int32), per_node)
 
 
 def _plotted(river: River, sources: Ints32) -> Bools:
-    """A few spills whose whole curves are kept: from the farthest source, and evenly on down to the nearest."""
+    """The few spills that keep whole curves: from the farthest source, and evenly on down the river."""
     nodes, firsts = np.unique(sources, return_index=True)
     farthest_first = np.argsort(
         [-river.distance_to_outlet_m[river.node_names[node]] for node in nodes], kind="stable"

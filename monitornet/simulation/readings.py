@@ -27,7 +27,7 @@ class Page(NamedTuple):
 
 
 class ReadingLog:
-    """Takes the readings of all sites and spills in the order of time, and sorts them into curves at the end."""
+    """Takes the readings of all sites and spills in the order of time, and sorts them into curves."""
 
     def __init__(self, sites: int, plotted: Bools) -> None:
         self._highest_mg_l = np.full((sites, len(plotted)), FLOOR_MG_L, dtype=np.float32)

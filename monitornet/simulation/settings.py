@@ -31,14 +31,15 @@ class SimulationSettings(Section):
         None,
         gt=0,
         le=36_500,
-        description="Length of a run. Left out: a SWMM model's own period, or long enough for the last spill to "
-        "leave the river.",
+        description="Length of a run. Left out: a SWMM model's own period, or long enough for the last "
+        "spill to leave the river.",
     )
     report_step_min: float | None = Field(
         None,
         ge=1 / 60,
         le=1440,
-        description="Minutes between a sensor's readings. Left out: 15, or less where travel times are short.",
+        description="Minutes between a sensor's readings. Left out: 15, or less on a short river; for a "
+        "SWMM model its own step, but at most 5.",
     )
     runs: int = Field(60, ge=1, le=MAX_RUNS, description="The most design runs that any method may use.")
     validation_runs: int = Field(
@@ -50,8 +51,8 @@ class SimulationSettings(Section):
     )
     dispersion: Literal["river", "swmm"] | NonNegativeFloat | None = Field(
         None,
-        description="`river`: estimated for each reach; a number: that coefficient in m²/s; `swmm`: one mixed "
-        "tank a conduit. Left out: `swmm` for a SWMM model or with `transport: swmm`, otherwise `river`.",
+        description="`river`: estimated for each reach; a number: that coefficient in m²/s; `swmm`: one "
+        "mixed tank a conduit. Left out: `swmm` for a SWMM model or with `transport: swmm`, else `river`.",
     )
     routing_step_s: float | None = Field(
         None, ge=0.1, le=3600, description="SWMM's routing step. Left out: the model's own."
@@ -89,8 +90,8 @@ class SpillSettings(Section):
     per_node: int = Field(1, ge=1, le=MAX_SPILLS_PER_RUN, description="Spills at each node in each run.")
     start_h: NonNegativeFloat | Range | None = Field(
         None,
-        description="Hours from the start of the run to the spill. Left out: the first quarter of the run, up "
-        "to 240 hours.",
+        description="Hours from the start of the run to the spill. Left out: the first quarter of the run, "
+        "up to 240 hours.",
     )
     mass_kg: PositiveFloat | PositiveRange = Field((10.0, 1000.0), description="Mass spilled.")
     mass_distribution: Literal["uniform", "log-uniform", "lognormal"] = Field(
@@ -99,6 +100,6 @@ class SpillSettings(Section):
     )
     duration_min: NonNegativeFloat | Range | None = Field(
         None,
-        description="How long a spill lasts; 0 is instantaneous. Left out: 60, or an eighth of a shorter run.",
+        description="How long a spill lasts; 0 is instantaneous. Left out: 60, or an eighth of a short run.",
     )
     decay_per_day: float = Field(0.0, ge=0, le=1000, description="First-order decay rate.")

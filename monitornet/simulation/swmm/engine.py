@@ -47,7 +47,7 @@ _measured: dict[str, float] = {}
 
 @dataclass(frozen=True)
 class Outcome:
-    """What SWMM says of a finished run. Mean flows are at the river's nodes; `stored_kg` is all pollutant left."""
+    """What SWMM says of a finished run. `stored_kg` is the pollutant that is still in the water."""
 
     mean_flow_m3s: Floats
     stored_kg: float
@@ -57,7 +57,7 @@ class Outcome:
 
 
 class Engine:
-    """A started simulation, with nodes and links numbered as in the model's layout and results in SI units."""
+    """A started simulation. Nodes and links are numbered as in the layout, and results are in SI units."""
 
     def __init__(self, model: SwmmModel) -> None:
         self._model = model

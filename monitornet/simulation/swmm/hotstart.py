@@ -1,4 +1,4 @@
-"""Take the pollutants out of a hotstart file, which SWMM accepts only with the count that it was saved with."""
+"""Take the pollutants out of a hotstart file, as SWMM refuses one whose count is not the model's."""
 
 import struct
 from pathlib import Path
@@ -15,8 +15,8 @@ _FLOAT, _DOUBLE = 4, 8
 def read_hotstart(data: bytes, path: Path, document: InpDocument, network: InpNetwork) -> Hotstart:
     """Keep the water's state from a file of any of the four versions, and leave out its quality."""
     misfit = InputError(
-        f"{path}: this is not a hotstart file of {document.path.name} as that model now stands. Save it again "
-        "from the model, or remove the USE HOTSTART line."
+        f"{path}: this is not a hotstart file of {document.path.name} as that model now stands. Save it "
+        "again from the model, or remove the USE HOTSTART line."
     )
     version = {b"2": 2, b"3": 3, b"4": 4}.get(data[len(_STAMP) : len(_STAMP) + 1], 1)
     counts_at = len(_STAMP) + (version > 1)

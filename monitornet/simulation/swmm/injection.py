@@ -1,8 +1,9 @@
 """Spills as the inflow series that SWMM is given, and the mass that its steps then deliver.
 
 SWMM samples a series once at the start of each routing step and holds the value through the step. A spill is
-therefore written as its rate averaged over one step, a trapezoid, which no step can pass over. Where the steps
-vary, the samples add up to a little more or less than the spill; transport is linear, so its readings are scaled.
+therefore written as its rate averaged over one step, a trapezoid, which no step can pass over. Where the
+steps vary, the samples add up to a little more or less than the spill; transport is linear, so its readings
+are scaled.
 """
 
 from dataclasses import dataclass
@@ -32,7 +33,9 @@ class Pulses:
         """Seconds and mg/s, cut at the start of the run."""
         times_s, peak = self.corners_s[spill], self.peak_mg_s[spill]
         rates = (0.0, peak, peak, 0.0)
-        points = [(float(time_s), float(rate)) for time_s, rate in zip(times_s, rates, strict=True) if time_s > 0]
+        points = [
+            (float(time_s), float(rate)) for time_s, rate in zip(times_s, rates, strict=True) if time_s > 0
+        ]
         return points if times_s[0] > 0 else [(0.0, float(np.interp(0.0, times_s, rates))), *points]
 
 
@@ -101,7 +104,9 @@ def _add_steps(
         if corners_s[spill, 0] > times_s[-1] or corners_s[spill, 3] < times_s[0]:
             continue
         for step in range(len(times_s) - 1):
-            mass_mg = rate_mg_s(corners_s, peak_mg_s, spill, times_s[step]) * (times_s[step + 1] - times_s[step])
+            mass_mg = rate_mg_s(corners_s, peak_mg_s, spill, times_s[step]) * (
+                times_s[step + 1] - times_s[step]
+            )
             offered_mg[spill] += mass_mg
             if inflow_m3s[step, source[spill]] > NO_FLOW_M3S:
                 accepted_mg[spill] += mass_mg

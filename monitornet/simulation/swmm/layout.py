@@ -58,7 +58,7 @@ def unseen_flows(document: InpDocument) -> list[str]:
 
 
 def unseen_splits(network: InpNetwork, routing: Routing) -> list[str]:
-    """Kinematic wave shows only a conduit's outflow, so its inflow is unknown where several leave one node."""
+    """Kinematic wave shows only a conduit's outflow, so its inflow is unknown where the flow splits."""
     if routing != "KINWAVE":
         return []
     leaving = Counter(link.first_node for link in network.links if link.line.section == "CONDUIT")

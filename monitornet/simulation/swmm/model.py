@@ -63,9 +63,9 @@ class Clock:
 class Layout:
     """The model's nodes and links. The first `site_count` nodes are the river's, in the river's order.
 
-    A link that is not a conduit (a pump, a weir, a dummy) holds no water. `may_hold_water` marks storage units
-    and any junction that can pond or serve as a wet well. By `basin_rank`, the nodes above any node of a tree
-    stand side by side.
+    A link that is not a conduit (a pump, a weir, a dummy) holds no water. `may_hold_water` marks storage
+    units and any junction that can pond or serve as a wet well. By `basin_rank`, the nodes above any node of
+    a tree stand side by side.
     """
 
     node_ids: tuple[str, ...]
@@ -102,8 +102,8 @@ class Hotstart:
 class SwmmModel:
     """A model with no pollutants, which reads only `side_files` and `hotstart` and writes no file of its own.
 
-    `text` keeps the line numbers of the user's file, so that SWMM's errors point into it. No name in it starts
-    with `id_prefix`. `digest` is a hash of the whole that ignores comments, layout and the map.
+    `text` keeps the line numbers of the user's file, so that SWMM's errors point into it. No name in it
+    starts with `id_prefix`. `digest` is a hash of the whole that ignores comments, layout and the map.
     """
 
     name: str

@@ -136,8 +136,8 @@ def _routing(document: InpDocument) -> Routing:
     word = line.word(1) if line else "DYNWAVE"
     if word.startswith("NONE") or document.is_on("IGNORE_ROUTING"):
         raise InputError(
-            f"{document.path}: flow routing is switched off, so nothing would carry a spill. In [OPTIONS], set "
-            "IGNORE_ROUTING NO, and FLOW_ROUTING to KINWAVE or DYNWAVE."
+            f"{document.path}: flow routing is switched off, so nothing would carry a spill. In [OPTIONS], "
+            "set IGNORE_ROUTING NO, and FLOW_ROUTING to KINWAVE or DYNWAVE."
         )
     for start, routing in _ROUTING_WORDS.items():
         if word.startswith(start):

@@ -21,7 +21,8 @@ from monitornet.simulation.swmm.run_files import OUTPUT_NAME, Load, Pollutants
 _MOST_POLLUTANTS = 128
 _MOST_OUTPUT_BYTES = 2**30
 _BLOCK_VALUES = 2**18
-# A record of the output file: its date, six results and the pollutants of each node, then the system's results.
+# A record of the output file: its date, six results and the pollutants of each node, then the system's
+# results.
 _DATE_VALUES, _NODE_VALUES, _SYSTEM_VALUES = 2, 6, 15
 _TRAILER = struct.Struct("<6i")
 

@@ -26,7 +26,7 @@ class Load:
 
 @dataclass(frozen=True)
 class Pollutants:
-    """Each pollutant has its `loads`, no two at one node. With `saved`, SWMM writes them to its output file."""
+    """Each pollutant has its `loads`, no two at one node. With `saved`, SWMM writes its output file."""
 
     loads: Sequence[Sequence[Load]] = ()
     decay_per_day: float = 0.0

@@ -1,6 +1,7 @@
 """The files that a model reads beside itself. Runs get copies under plain names, never the user's own."""
 
 from pathlib import Path, PureWindowsPath
+from unicodedata import normalize
 
 from monitornet.errors import InputError
 from monitornet.files.faults import shown
@@ -40,8 +41,8 @@ class SideFiles:
             return ()
         if kind.startswith("RUNOFF"):
             raise InputError(
-                f"{self._document.place(line)}: a saved runoff file fits only the pollutants that it was saved "
-                "with, so no spill can be added. Remove the line, and SWMM computes the runoff."
+                f"{self._document.place(line)}: a saved runoff file fits only the pollutants that it was "
+                "saved with, so no spill can be added. Remove the line, and SWMM computes the runoff."
             )
         if not kind.startswith(("HOTSTART", "RAINFALL", "RDII", "INFLOWS")):
             raise InputError(
@@ -85,7 +86,11 @@ def _in_any_case(folder: Path, parts: tuple[str, ...]) -> Path | None:
         matches = (
             [path / part]
             if (path / part).exists()
-            else [entry for entry in path.iterdir() if entry.name.casefold() == part.casefold()]
+            else [
+                entry
+                for entry in path.iterdir()
+                if normalize("NFC", entry.name).casefold() == part.casefold()
+            ]
         )
         if len(matches) != 1:
             return None

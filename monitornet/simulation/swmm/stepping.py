@@ -1,17 +1,19 @@
 """Step the engine and read its state into arrays.
 
-The toolkit has no call that reads many objects, and reading them one by one from Python takes several times as
-long as the hydraulics. So a compiled loop calls the toolkit's own shared library, where that can be found.
+The toolkit has no call that reads many objects, and reading them one by one from Python takes several times
+as long as the hydraulics. So a compiled loop calls the toolkit's own shared library, where that can be found.
 """
 
 import ctypes
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 from swmm.toolkit import solver
 
 from monitornet.arrays import Floats, Ints32
@@ -19,7 +21,6 @@ from monitornet.compiled import kernel
 
 _MS_PER_DAY = 86_400_000
 _NODE_HEAD = 6
-Function = Callable[..., int]
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Stepper:
         return row
 
     def advance(self, probes: Probes, rows: Floats, interval_s: float = 0.0) -> Floats:
-        """Fill `rows` with the state after each step, or after the step that reaches each multiple of an interval.
+        """Fill `rows` with the state after each step, or after each step that completes an interval.
 
         Returns the time before the first step, and then the time of each row that was filled.
         """
@@ -99,8 +100,8 @@ def _read_plainly(probes: Probes, row: Floats) -> None:
 
 
 @cache
-def _live_library() -> tuple[Any, Any, Any] | None:
-    """The step and the two getters of the library that the toolkit has loaded, if it holds the open model."""
+def _live_library() -> tuple[int, ...] | None:
+    """The addresses of the step and the two getters, in the library that holds the open model."""
     for path in sorted(Path(solver.__file__).parent.glob("*swmm5*")):
         try:
             library = ctypes.CDLL(str(path))
@@ -111,14 +112,28 @@ def _live_library() -> tuple[Any, Any, Any] | None:
             )
         except (OSError, AttributeError):
             continue
-        step.argtypes = [ctypes.c_void_p]
-        read_node.argtypes = read_link.argtypes = [ctypes.c_int, ctypes.c_int, ctypes.c_void_p]
         head = ctypes.c_double()
         if not read_node(0, _NODE_HEAD, ctypes.byref(head)) and head.value == solver.node_get_result(
             0, _NODE_HEAD
         ):
-            return step, read_node, read_link
+            return tuple(
+                ctypes.cast(call, ctypes.c_void_p).value or 0 for call in (step, read_node, read_link)
+            )
     return None
+
+
+def _call_c_function(_: Any, address: Any, arguments: Any) -> Any:
+    """Call the C function at an address, which returns an int. A ctypes object is far slower to pass in."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        passed = [builder.extract_value(values[1], index) for index in range(len(arguments))]
+        function = ir.FunctionType(ir.IntType(32), [value.type for value in passed])
+        return builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
+
+    return types.int32(address, arguments), generate
+
+
+_call = intrinsic(_call_c_function)
 
 
 @kernel
@@ -134,9 +149,9 @@ def _is_due(before_s: float, after_s: float, interval_s: float) -> bool:
 
 @kernel
 def _advance(
-    step: Function,
-    read_node: Function,
-    read_link: Function,
+    step: int,
+    read_node: int,
+    read_link: int,
     table: Ints32,
     factors: Floats,
     rows: Floats,
@@ -147,16 +162,15 @@ def _advance(
 ) -> tuple[int, float, int]:
     count, time_s, address = 0, times_s[0], result.ctypes.data
     while count < len(rows) and time_s < period_s:
-        failure = step(address)
+        failure = _call(step, (address,))
         if failure:
             return count, time_s, failure
         before_s, time_s = time_s, _elapsed_s(result[0], period_s)
         if _is_due(before_s, time_s, interval_s):
             for probe in range(len(table)):
-                if table[probe, 0]:
-                    read_link(table[probe, 1], table[probe, 2], address)
-                else:
-                    read_node(table[probe, 1], table[probe, 2], address)
+                _call(
+                    read_link if table[probe, 0] else read_node, (table[probe, 1], table[probe, 2], address)
+                )
                 rows[count, table[probe, 3]] = result[0] * factors[probe]
             count += 1
             times_s[count] = time_s

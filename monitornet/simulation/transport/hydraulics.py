@@ -24,7 +24,7 @@ _QUANTITIES = (
 _MOST_BYTES = 600 * 2**20
 _BLOCK_SAMPLES = 64
 _SHORTEST_SAMPLE_S = 60
-_MOST_BACKFLOW_SHARE = 0.05
+_MOST_BACKFLOW_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ class Hydraulics:
     """Series by link or node, each with a value at every multiple of `sample_s`.
 
     A link's flow runs to its `downstream` node and is never negative. A node's `inlets` and `outlets` are the
-    links that ever take water. `order` lists each node after all that feed it. Only storage nodes have a volume and losses, in the rows that `storage_row` gives.
+    links that ever take water. `order` lists each node after all that feed it. Only storage nodes have a
+    volume and losses, in the rows that `storage_row` gives.
     """
 
     sample_s: float

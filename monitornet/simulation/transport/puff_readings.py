@@ -1,4 +1,4 @@
-"""What a sensor at a junction reads as puffs go by, and how much mass they bring to a node in each interval."""
+"""What a sensor at a junction reads as puffs go by, and the mass that they bring to a tank."""
 
 import math
 
@@ -21,8 +21,17 @@ _GAP_SHARES = np.array([
     (math.erfc(near / math.sqrt(2)) - math.erfc((near + QUANTILE_STEP) / math.sqrt(2))) / 2
     for near in np.minimum(abs(QUANTILES[:-1]), abs(QUANTILES[1:]))
 ])  # fmt: skip
-_ROOT_HALF = math.sqrt(0.5)
+# A hair over a half, so that a reading on the edge between two sharp slices belongs to just one of them.
+_BOX_BEHIND = 0.5 + 1e-6
 _NORMAL_PEAK = 1 / math.sqrt(2 * math.pi)
+_FIRST_QUANTILE = float(QUANTILES[0])
+_ROWS_PER_UNIT = 128
+_NORMAL_TABLE = np.array(
+    [
+        (math.erfc(-quantile / math.sqrt(2)) / 2, _NORMAL_PEAK * math.exp(-(quantile**2) / 2))
+        for quantile in np.arange(QUANTILES[0], QUANTILES[-1] + QUANTILE_STEP, 1 / _ROWS_PER_UNIT)
+    ]
+)
 
 
 @kernel
@@ -37,8 +46,8 @@ def read_puffs(
 ) -> tuple[Ints32, Ints, Ints32, Floats32]:
     """The spills, offsets, steps and readings of one node's curves. `order` sorts the puffs by spill.
 
-    For each puff's `slot`, `passed_m3` is its link's outflow so far at each report step, and `inflow_share` that
-    link's part of the node's inflow.
+    For each puff's `slot`, `passed_m3` is its link's outflow so far at each report step, and `inflow_share`
+    that link's part of the node's inflow.
     """
     reports = passed_m3.shape[1]
     first, last = np.zeros(len(order), np.int64), np.zeros(len(order), np.int64)
@@ -49,6 +58,7 @@ def read_puffs(
     spills, offsets = np.zeros(len(order), np.int32), np.zeros(len(order) + 1, np.int64)
     steps, readings = np.empty(room, np.int32), np.empty(room, np.float32)
     curve_mg_l, curves, start, stop, members = np.zeros(reports), 0, reports, 0, 0
+    cubics = np.zeros((len(QUANTILES), 3))
     for position in range(len(order)):
         puff = order[position]
         spill = puffs.spill[puff]
@@ -56,7 +66,7 @@ def read_puffs(
         highs_only = is_last and members == 0 and not plotted[spill]
         end = _add_puff(
             puffs.particles[puff], puffs.box_m3[puff], passed_m3[slot[puff]], inflow_share[slot[puff]],
-            first[puff], last[puff], highs_only, curve_mg_l,
+            first[puff], last[puff], highs_only, cubics, curve_mg_l,
         )  # fmt: skip
         start, stop, members = min(start, first[puff]), max(stop, end), members + 1
         if is_last:
@@ -99,7 +109,7 @@ def _count_below(values: Floats, limit: float) -> int:
 
 @kernel
 def _window(puffs: Puffs, puff: int, passed_m3: Floats, report_step_s: float) -> tuple[int, int]:
-    marks_m3, half_m3 = puffs.particles[puff, PASSED_M3], puffs.box_m3[puff] / 2
+    marks_m3, half_m3 = puffs.particles[puff, PASSED_M3], puffs.box_m3[puff] * 0.501
     arrived = _count_below(marks_m3, np.inf)
     if arrived < 2:
         return len(passed_m3), 0
@@ -116,26 +126,41 @@ def _add_puff(
     first: int,
     last: int,
     highs_only: bool,
+    cubics: Floats,
     curve_mg_l: Floats,
 ) -> int:
-    """The concentration is the mass between two quantiles, a box apart, over the box. Returns where it ended."""
+    """The concentration is the mass between two quantiles, a box apart, over the box. Returns the end."""
     marks_m3, masses_g = particles[PASSED_M3], particles[MASS_G]
     arrived = _count_below(marks_m3, np.inf)
     most_g, least_g = 0.0, np.inf
     for particle in range(arrived):
         most_g, least_g = max(most_g, masses_g[particle]), min(least_g, masses_g[particle])
+    _fit_gaps(marks_m3, arrived, cubics)
     near_gap, far_gap, highest_mg_l = 0, 0, 0.0
     for step in range(first, last):
-        near, near_gap = _quantile_at(marks_m3, arrived, passed_m3[step] - box_m3 / 2, near_gap)
-        far, far_gap = _quantile_at(marks_m3, arrived, passed_m3[step] + box_m3 / 2, far_gap)
+        near_m3 = passed_m3[step] - box_m3 * _BOX_BEHIND
+        far_m3 = near_m3 + box_m3
+        while near_gap < arrived - 1 and marks_m3[near_gap + 1] <= near_m3:
+            near_gap += 1
+        while far_gap < arrived - 1 and marks_m3[far_gap + 1] <= far_m3:
+            far_gap += 1
+        near = _quantile(
+            near_gap,
+            near_m3 - marks_m3[near_gap],
+            cubics[near_gap, 0],
+            cubics[near_gap, 1],
+            cubics[near_gap, 2],
+        )
+        far = _quantile(
+            far_gap, far_m3 - marks_m3[far_gap], cubics[far_gap, 0], cubics[far_gap, 1], cubics[far_gap, 2]
+        )
         # Each side of the curve is measured from its own tail, where no digits cancel.
         if near > 0:
-            to_come = math.erfc(near * _ROOT_HALF) / 2
-            if highs_only and most_g * to_come < highest_mg_l * box_m3:
+            if highs_only and most_g * _share_below(-near) < highest_mg_l * box_m3:
                 return step
-            share = to_come - math.erfc(far * _ROOT_HALF) / 2
+            share = _share_below(-near) - _share_below(-far)
         else:
-            share = (math.erfc(-far * _ROOT_HALF) - math.erfc(-near * _ROOT_HALF)) / 2
+            share = _share_below(far) - _share_below(near)
         if share > 0:
             mass_g = (
                 most_g
@@ -149,20 +174,36 @@ def _add_puff(
 
 
 @kernel
-def _quantile_at(marks_m3: Floats, arrived: int, passed_m3: float, gap: int) -> tuple[float, int]:
-    """Interpolate between the particles with a monotone cubic (Fritsch and Butland 1984), from `gap` onward."""
-    if passed_m3 <= marks_m3[0]:
-        return QUANTILES[0], gap
-    if passed_m3 >= marks_m3[arrived - 1]:
-        return QUANTILES[arrived - 1], gap
-    while marks_m3[gap + 1] <= passed_m3:
-        gap += 1
-    width_m3 = marks_m3[gap + 1] - marks_m3[gap]
-    slope_in = 2 * width_m3 / (marks_m3[gap + 1] - marks_m3[gap - 1]) if gap > 0 else 1.0
-    slope_out = 2 * width_m3 / (marks_m3[gap + 2] - marks_m3[gap]) if gap + 2 < arrived else 1.0
-    along = (passed_m3 - marks_m3[gap]) / width_m3
+def _fit_gaps(marks_m3: Floats, arrived: int, cubics: Floats) -> None:
+    """For each gap between particles: one over its width, and the slopes at its ends of a monotone cubic."""
+    for gap in range(arrived):
+        width_m3 = marks_m3[gap + 1] - marks_m3[gap] if gap + 1 < arrived else 0.0
+        cubics[gap, 0], cubics[gap, 1], cubics[gap, 2] = 0.0, 1.0, 1.0
+        if width_m3 > 0:
+            cubics[gap, 0] = 1 / width_m3
+            if gap > 0:
+                cubics[gap, 1] = 2 * width_m3 / (marks_m3[gap + 1] - marks_m3[gap - 1])
+            if gap + 2 < arrived:
+                cubics[gap, 2] = 2 * width_m3 / (marks_m3[gap + 2] - marks_m3[gap])
+
+
+@kernel
+def _quantile(gap: int, into_m3: float, per_m3: float, slope_in: float, slope_out: float) -> float:
+    along = max(0.0, into_m3 * per_m3)
     bend = along * (1 - along) * ((slope_in - 1) * (1 - along) - (slope_out - 1) * along)
-    return QUANTILES[gap] + QUANTILE_STEP * (along + bend), gap
+    return _FIRST_QUANTILE + QUANTILE_STEP * (gap + along + bend)
+
+
+@kernel
+def _share_below(quantile: float) -> float:
+    """The normal distribution function from a table: good to a millionth, and quicker than erfc."""
+    position = (quantile - _FIRST_QUANTILE) * _ROWS_PER_UNIT
+    row = np.uint64(position + 0.5)
+    offset, centre = (position - row) / _ROWS_PER_UNIT, _FIRST_QUANTILE + row / _ROWS_PER_UNIT
+    series = 1 + offset * (
+        -centre / 2 + offset * ((centre * centre - 1) / 6 - offset * centre * (centre * centre - 3) / 24)
+    )
+    return float(_NORMAL_TABLE[row, 0] + _NORMAL_TABLE[row, 1] * offset * series)
 
 
 @kernel

@@ -1,9 +1,10 @@
 """Puffs: slices of a spill, carried from node to node along characteristics.
 
-Distance is measured as the volume of water that has flowed past. In that measure a plume stands still, whatever
-the flow does, and only spreads: it is a normal curve whose variance grows at 2 D A² (Fischer's frozen cloud). A
-puff follows fixed quantiles of that curve as particles. Each has its own time, spread and mass, so that the
-leading edge and the tail can meet different flows. No grid is used, so there is no numerical dispersion.
+Distance is measured as the volume of water that has flowed past. In that measure a plume stands still,
+whatever the flow does, and only spreads: it is a normal curve whose variance grows at 2 D A² (Fischer's
+frozen cloud). A puff follows fixed quantiles of that curve as particles. Each has its own time, spread and
+mass, so that the leading edge and the tail can meet different flows. No grid is used, so there is no
+numerical dispersion.
 """
 
 import math
@@ -27,8 +28,8 @@ _NEGLIGIBLE_G = 1e-15
 class Puffs(NamedTuple):
     """A puff was released into `box_m3` of water from `start_s` on. `inlet` is the link that it is in.
 
-    `particles` is puffs by the four fields by quantiles: when each leaves the link, the volume that has left by
-    then, the standard deviation, and the puff's mass as that particle has seen it decay and divide.
+    `particles` is puffs by the four fields by quantiles: when each leaves the link, the volume that has left
+    by then, the standard deviation, and the puff's mass as that particle has seen it decay and divide.
     """
 
     spill: Ints32
@@ -148,7 +149,7 @@ def release(slices: Slices, leaving_m3s: Floats32, entering_m3s: Floats32, sampl
 def hand_on(
     arriving: Puffs, link_flow_m3s: Floats32, inflow_m3s: Floats32, entering_m3s: Floats32, sample_s: float
 ) -> Puffs:
-    """Pass puffs through a junction into a link. Water that joins stretches them; water that leaves takes mass."""
+    """Pass puffs through a junction. Water that joins stretches them; water that leaves takes mass."""
     puffs, count = _empty(len(arriving.spill)), 0
     before, after, samples = arriving.particles, puffs.particles, len(inflow_m3s)
     for puff in range(len(arriving.spill)):
@@ -184,8 +185,9 @@ def cross(
 ) -> float:
     """Move each particle to the link's lower end, and return the mass that is still in the link at the end.
 
-    A particle leaves when the water that was ahead of it has left, and as much more as its quantile has fallen
-    behind. `passed_m3` and `variance_m6` are the outflow and the growth of variance since the run began.
+    A particle leaves when the water that was ahead of it has left, and as much more as its quantile has
+    fallen behind. `passed_m3` and `variance_m6` are the outflow and the growth of variance since the run
+    began.
     """
     particles, samples, remaining_g = puffs.particles, len(passed_m3), 0.0
     end_s = (samples - 1) * sample_s

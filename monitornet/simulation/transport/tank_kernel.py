@@ -1,8 +1,8 @@
 """SWMM's quality routing, replayed for many spills at once.
 
-Each conduit and storage node is one mixed tank, as in Rossman and Huber's engine (SWMM 5.2, `qualrout.c`). The
-state is a row of spills for each node and link. Each row keeps the range of spills that are above zero, and
-spills are ordered along the river, so a step touches only where plumes are.
+Each conduit and storage node is one mixed tank, as in the engine of EPA SWMM 5.2.
+The state is a row of spills for each node and link. Each row keeps the range of spills that are above zero,
+and spills are ordered along the river, so a step touches only where plumes are.
 """
 
 import math
@@ -18,8 +18,15 @@ from monitornet.simulation.swmm.injection import NO_FLOW_M3S, rate_mg_s
 
 # The groups of a row of hydraulics, each as wide as the greater of the node and link counts.
 QUANTITIES = (
-    "link_flow", "link_volume", "link_depth", "node_lateral", "node_depth", "node_volume", "node_outflow", "node_losses",
-)  # fmt: skip
+    "link_flow",
+    "link_volume",
+    "link_depth",
+    "node_lateral",
+    "node_depth",
+    "node_volume",
+    "node_outflow",
+    "node_losses",
+)
 _FLOW, _VOLUME, _DEPTH, _LATERAL, _NODE_DEPTH, _NODE_VOLUME, _OUTFLOW, _LOSSES = range(len(QUANTITIES))
 STEADY, KINWAVE, DYNWAVE = range(3)
 

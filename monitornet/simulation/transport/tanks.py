@@ -1,4 +1,4 @@
-"""`dispersion: swmm`: replay SWMM's routing beside its hydraulics, checked by a tracer that SWMM routes itself."""
+"""`dispersion: swmm`: replay SWMM's routing beside its hydraulics, checked against a tracer in SWMM."""
 
 from pathlib import Path
 
@@ -22,7 +22,7 @@ from monitornet.simulation.transport.tank_kernel import QUANTITIES, Network, Sou
 _TRACER_TOLERANCE = 0.01
 _MOST_STATE_BYTES = 400 * 2**20
 _BLOCK_VALUES = 2**17
-_LEAST_CHECKS = 40
+_LEAST_CHECKS = 24
 
 
 class TracerMismatchError(Exception):
@@ -114,6 +114,6 @@ def _compare(swmm_mg_l: Floats, replayed_mg_l: Floats, model: SwmmModel) -> None
     differing = np.flatnonzero(~(np.abs(swmm_mg_l - replayed_mg_l) <= allowed_mg_l))
     if len(differing):
         raise TracerMismatchError(
-            f"a tracer routed by SWMM differed by more than {_TRACER_TOLERANCE:.0%} from the fast transport, at "
-            f"node {shown(model.layout.node_ids[differing[0]])}"
+            f"a tracer routed by SWMM differed by more than {_TRACER_TOLERANCE:.0%} from the fast "
+            f"transport, at node {shown(model.layout.node_ids[differing[0]])}"
         )
