@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from monitornet.arrays import Floats
+from monitornet.arrays import Floats, Ints
 from monitornet.detection.curves import RunCurves, detection_table
 from monitornet.detection.intervals import TOLERANCE
 from monitornet.detection.measures import Measures, Quantity, Yardstick, measure
@@ -47,10 +47,14 @@ _LABELS_AND_UNITS: dict[Objective, tuple[str, str]] = {
 
 @dataclass(frozen=True)
 class Problem:
-    """Everything that a method needs but the runs. `spill_weights` has an entry for each of the `nodes`."""
+    """Everything that a method needs but the runs.
+
+    `spill_weights` has an entry for each of the `nodes`. `next_node` is the next one on the way to an outlet.
+    """
 
     nodes: tuple[str, ...]
     spill_weights: Floats
+    next_node: Mapping[str, str]
     rules: SiteRules
     sensors: SensorSettings
     goal: GoalSettings
@@ -121,7 +125,15 @@ class Problem:
         """The problem with another goal, other candidates or other `sensors` settings, unchecked."""
         settings, goal = self.sensors.model_copy(update=sensors), goal or self.goal
         rules = site_rules(tuple(candidates or self.candidates), self.fixed, settings, goal)
-        return Problem(self.nodes, self.spill_weights, rules, settings, goal, protected or self.protected)
+        return replace(self, rules=rules, sensors=settings, goal=goal, protected=protected or self.protected)
+
+    def next_sites_downstream(self) -> Ints:
+        """For each candidate, the number of the next candidate on the way to an outlet, or -1."""
+        numbers = {name: number for number, name in enumerate(self.candidates)}
+        below: dict[str, int] = {}
+        for name, lower in self.next_node.items():
+            below[name] = numbers.get(lower, below.get(lower, -1))
+        return np.array([below.get(name, -1) for name in self.candidates], dtype=np.int64)
 
     def tabulate(self, runs: Iterable[RunCurves]) -> DetectionTable:
         """The runs' detections under this problem's thresholds, weights, delay and protected nodes."""
@@ -242,6 +254,7 @@ def pose(
     return Problem(
         nodes=nodes,
         spill_weights=np.array([spill_weights.get(name, 0.0) for name in nodes]),
+        next_node=_next_nodes(river),
         rules=site_rules(names, fixed, sensors, goal),
         sensors=sensors,
         goal=goal,
@@ -261,6 +274,18 @@ def site_rules(
     cheapest_first = np.cumsum(np.sort(cost[~is_fixed])) + cost[is_fixed].sum()
     affordable = len(fixed) + int((cheapest_first <= sensors.budget * (1 + 1e-12)).sum())
     return SiteRules(names, cost, is_fixed, max(len(fixed), 1), min(most, affordable), sensors.budget)
+
+
+def _next_nodes(river: River) -> dict[str, str]:
+    """A forest in which each node comes after the one that it drains to. A split keeps one of its branches."""
+    next_node: dict[str, str] = {}
+    waiting = list(river.outlets)
+    for lower in waiting:
+        for upper in river.graph.predecessors(lower):
+            if upper not in next_node:
+                next_node[upper] = lower
+                waiting.append(upper)
+    return next_node
 
 
 def _names(nodes: tuple[str, ...] | PointsFile) -> tuple[str, ...]:

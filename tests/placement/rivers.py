@@ -1,5 +1,6 @@
 """Random rivers and detection tables, made without SWMM."""
 
+import itertools
 from pathlib import Path
 
 import networkx as nx
@@ -81,4 +82,29 @@ def posed(river, goal=None, protected=None, weights=None, **sensors):
         ProtectedSettings(**protected or {}),
         spill_nodes=river.node_names,
         weights=weights,
+    )
+
+
+def table_of(runs, weight=1.0, arrival_min=np.inf):
+    """A chain of nodes and its table. Each run lists, for a spill at n0, n1, ..., the minutes by detecting site."""
+    count = len(runs[0])
+    names = tuple(f"n{i}" for i in range(max(count, 2)))
+    river = river_of([(up, down, 1000.0) for down, up in itertools.pairwise(names)], names)
+    spills = [
+        sorted((minutes, names.index(site)) for site, minutes in spill.items())
+        for run in runs
+        for spill in run
+    ]
+    rows = [row for spill in spills for row in spill]
+    return river, DetectionTable(
+        nodes=names,
+        run=np.repeat(np.arange(len(runs), dtype=np.int32), count),
+        source=np.tile(np.arange(count, dtype=np.int32), len(runs)),
+        weight=np.resize(np.array(weight, dtype=float), len(spills)),
+        start_h=np.zeros(len(spills)),
+        mass_kg=np.ones(len(spills)),
+        arrival_min=np.resize(np.array(arrival_min, dtype=float), len(spills)),
+        offsets=np.cumsum([0, *map(len, spills)]),
+        site=np.array([site for _, site in rows], dtype=np.int32),
+        minutes=np.array([minutes for minutes, _ in rows], dtype=float),
     )

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from monitornet.arrays import Floats, Ints
 from monitornet.placement.compact import CompactForm, fingerprints
+from monitornet.placement.exact.linear import Linear
 from monitornet.placement.rules import Design, SiteRules, as_design
 
 # Costs come scaled so that a gap of this size does not matter.
@@ -15,8 +16,8 @@ NEGLIGIBLE = 1e-3
 # Limits are scaled to this size, so that HiGHS's tolerance on them is about that of the ranking.
 _ROW_SCALE = 1e4
 _SLACK = 1e-9
-# The spare column holds a lower confidence bound, which few runs can put far below zero.
-_SPARE_DEPTH = 1e4
+# Few runs can put a lower confidence bound far below zero.
+_LOWEST_BOUND = -1e4
 
 _OPTIONS: dict[str, bool | float] = {
     "output_flag": False,
@@ -41,7 +42,7 @@ class Answer:
 
 
 class Program:
-    """A binary column for each site, a continuous one for each term of several sites, and one spare.
+    """A binary column for each site, a continuous one for each term of several sites, and one for ρ.
 
     Each term is held to exactly "some sensor lies in this set" from both sides, so a spill that a chosen sensor
     detects always counts. Let term t add site j to its parent p, and let term u add j to a subset v of p. Then
@@ -54,50 +55,44 @@ class Program:
         self._form, self._rules = form, rules
         several = form.parent >= 0
         self._column = np.where(several, form.site_count + np.cumsum(several) - 1, form.site)
-        self.spare = form.site_count + int(several.sum())
-        self.width = self.spare + 1
+        self.width = form.site_count + int(several.sum()) + 1
         self._blocks = self._term_rows()
         self._upper = [np.zeros(block.shape[0]) for block in self._blocks]
-        count = self.of_sites(np.ones(form.site_count))
-        self._add_row(count, rules.max_count)
-        self._add_row(-count, -rules.min_count)
-        self._add_row(-self.of_sites(np.isin(np.arange(form.site_count), form.site).astype(np.float64)), -1)
-        if np.isfinite(rules.budget):
-            self.limit(self.of_sites(rules.cost), rules.spendable)
 
-    def of_terms(self, coefficients: Floats) -> Floats:
-        return np.bincount(self._column, coefficients, self.width).astype(np.float64)
+    def _row(self, linear: Linear) -> Floats:
+        row = np.bincount(self._column, linear.terms, self.width).astype(np.float64)
+        row[: len(linear.sites)] += linear.sites
+        row[-1] = linear.sure
+        return row
 
-    def of_sites(self, coefficients: Floats) -> Floats:
-        return np.concatenate([coefficients, np.zeros(self.width - len(coefficients))])
-
-    def of_spare(self) -> Floats:
-        return (np.arange(self.width) == self.spare).astype(np.float64)
-
-    def limit(self, row: Floats, most: float) -> None:
-        """Require `row @ columns <= most`. It errs on the loose side, so check the design that comes back."""
-        scale = _ROW_SCALE / (max(abs(most), float(np.abs(row).max())) or 1.0)
-        row = row * scale
+    def limit(self, excess: Linear) -> None:
+        """Keep `excess` at or under zero. It errs on the loose side, so check the design that comes back."""
+        row = self._row(excess)
+        scale = _ROW_SCALE / (max(abs(excess.constant), float(np.abs(row).max())) or 1.0)
+        row *= scale
         # HiGHS would drop tiny entries without widening the limit to match.
         tiny = np.abs(row) < 1e-8
-        self._add_row(np.where(tiny, 0, row), most * scale + _SLACK * _ROW_SCALE + np.abs(row[tiny]).sum())
+        slack = _SLACK * _ROW_SCALE + np.abs(row[tiny]).sum()
+        self._add_row(np.where(tiny, 0, row), slack - excess.constant * scale)
 
     def exclude(self, design: Design) -> None:
-        signs = np.where(np.isin(np.arange(self._form.site_count), design), 1.0, -1.0)
-        self._add_row(self.of_sites(signs), len(design) - 1)
+        row = np.zeros(self.width)
+        row[: self._form.site_count] = -1
+        row[list(design)] = 1
+        self._add_row(row, len(design) - 1)
 
     def _add_row(self, row: Floats, most: float) -> None:
         self._blocks.append(sparse.csr_array(row[None, :]))
         self._upper.append(np.array([float(most)]))
 
-    def solve(self, cost: Floats, offset: float, seconds: float) -> Answer:
-        """Look for the design of least `cost @ columns + offset`, among those for which it is under zero."""
+    def solve(self, cost: Linear, seconds: float) -> Answer:
+        """Look for the design of least cost, among those for which it is under zero."""
         if seconds <= 0:
             return Answer(None, -np.inf, False)
         highs = highspy.Highs()
         for name, value in {**_OPTIONS, "time_limit": seconds, "objective_bound": 0.0}.items():
             highs.setOptionValue(name, value)
-        highs.passModel(self._model(cost, offset))
+        highs.passModel(self._model(cost))
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
         design = None
@@ -111,14 +106,14 @@ class Program:
             return Answer(design, min(float(info.mip_dual_bound), 0.0), status == statuses.kOptimal)
         return Answer(design, -np.inf, False)
 
-    def _model(self, cost: Floats, offset: float) -> "highspy.HighsLp":
+    def _model(self, cost: Linear) -> "highspy.HighsLp":
         matrix = sparse.vstack(self._blocks, format="csc")
         sites, kinds = self._form.site_count, highspy.HighsVarType
         model = highspy.HighsLp()
         model.num_row_, model.num_col_ = matrix.shape
-        model.col_cost_, model.offset_ = cost, offset
-        model.col_lower_ = (
-            self.of_sites(self._rules.is_fixed.astype(np.float64)) - _SPARE_DEPTH * self.of_spare()
+        model.col_cost_, model.offset_ = self._row(cost), cost.constant
+        model.col_lower_ = np.concatenate(
+            [self._rules.is_fixed, np.zeros(self.width - sites - 1), [_LOWEST_BOUND]]
         )
         model.col_upper_ = np.ones(self.width)
         model.row_lower_ = np.full(matrix.shape[0], -np.inf)

@@ -7,20 +7,24 @@ again on the compact form, so its tolerances cannot let in one that misses a lim
 
 import heapq
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from monitornet.arrays import Floats
 from monitornet.detection.intervals import TOLERANCE
 from monitornet.placement.descent import LocalSearch
+from monitornet.placement.exact.linear import Linear
 from monitornet.placement.exact.program import NEGLIGIBLE, Program
+from monitornet.placement.exact.tree_bound import TreeBound
 from monitornet.placement.ranking import LIMITED, MEAN, OBJECTIVE, RELIABILITY, WARNED
 from monitornet.placement.rules import Design
 from monitornet.placement.settings import Objective
 
 # A proof shows that no design is better by more than this share of the objective.
 PRECISION = 1e-7
+# With fewer terms than this, HiGHS has a bound of its own within moments.
+TREE_BOUND_TERMS = 4000
 _SHARE_PRECISION = 1e-9
 _LEAST_SCALED_SHARE = 0.01
 _OFTEN_TIED: tuple[Objective, ...] = ("within_deadline", "warned", "fewest_sensors", "least_cost")
@@ -36,14 +40,11 @@ class Bound:
 
 @dataclass(frozen=True)
 class _Quantity:
-    """`terms @ y + sites @ x + constant`, over the reliability if `per_detected`. It is never under `floor`."""
+    """`linear`, over the reliability if `per_detected`. It is never under `floor`."""
 
-    terms: Floats
-    sites: Floats
-    constant: float = 0.0
+    linear: Linear
     per_detected: bool = False
     floor: float = 0.0
-    is_lower_bound: bool = False
 
 
 class Prover:
@@ -54,13 +55,24 @@ class Prover:
         self.on_better: Callable[[Design], None] = lambda design: None
         self._search, self._scorer, self._form = search, search.scorer, search.scorer.form
         self._seconds_left = seconds_left
-        self._program = Program(self._form, self._scorer.rules)
-        self._detected = self._program.of_terms(self._form.detected)
-        self._least_detected = float(self._form.detected[self._form.detected > 0].min(initial=1.0))
-        sensors = self._scorer.problem.sensors
+        form, rules, sensors = self._form, self._scorer.rules, self._scorer.problem.sensors
+        self._program = Program(form, rules)
+        self._tree = None
+        if form.term_count > TREE_BOUND_TERMS:
+            self._tree = TreeBound(form, self._scorer.problem.next_sites_downstream(), rules.is_fixed)
+        self._tree_limits: list[Linear] = []
+        self._detected = self._of_terms(form.detected)
+        self._sure = replace(self._detected * 0, sure=1.0)
+        self._least_detected = float(form.detected[form.detected > 0].min(initial=1.0))
+        count = self._of_sites(np.ones(form.site_count))
+        self._limit(count - rules.max_count)
+        self._limit(count * -1 + rules.min_count)
+        self._limit(self._of_sites(-1.0 * np.isin(np.arange(form.site_count), form.site)) + 1)
+        if np.isfinite(rules.budget):
+            self._limit(self._of_sites(rules.cost) - rules.spendable)
         self._uses_bound = sensors.confidence is not None and sensors.min_reliability > 0
         if self._uses_bound:
-            self._program.limit(self._program.of_spare() - self._detected, 0.0)
+            self._program.limit(self._sure - self._detected)
             self._cut_at(start)
 
     def meet_limits(self) -> dict[int, Bound]:
@@ -92,42 +104,45 @@ class Prover:
     def _value(self, value: int) -> float:
         return float(self._scorer.value(self.best)[value])
 
+    def _of_terms(self, coefficients: Floats) -> Linear:
+        return Linear(coefficients, np.zeros(self._form.site_count))
+
+    def _of_sites(self, coefficients: Floats) -> Linear:
+        return Linear(np.zeros(self._form.term_count), coefficients)
+
     def _quantity(self, value: int) -> _Quantity:
         form, goal, measures = self._form, self._scorer.problem.goal, self._scorer.coefficients
-        no_terms, no_sites = np.zeros(form.term_count), np.zeros(form.site_count)
         if value == RELIABILITY:
-            return _Quantity(-form.detected, no_sites, floor=-1.0, is_lower_bound=self._uses_bound)
+            return _Quantity((self._sure if self._uses_bound else self._detected) * -1, floor=-1.0)
         if value == WARNED or (value == OBJECTIVE and goal.objective == "warned"):
-            if "warned" not in measures:
-                return _Quantity(no_terms, no_sites, constant=-1.0, floor=-1.0)
-            return _Quantity(-measures["warned"], no_sites, floor=-1.0)
+            warned = self._of_terms(measures["warned"]) if "warned" in measures else self._detected * 0 + 1
+            return _Quantity(warned * -1, floor=-1.0)
         if value == MEAN or goal.objective == "mean":
-            return _Quantity(form.minutes, no_sites, per_detected=True)
+            return _Quantity(self._of_terms(form.minutes), per_detected=True)
         if goal.objective == "penalised_mean":
-            price = goal.miss_price_min or 0.0
-            return _Quantity(form.minutes - price * form.detected, no_sites, constant=price)
+            return _Quantity(self._of_terms(form.minutes) - (self._detected - 1) * (goal.miss_price_min or 0))
         if goal.objective == "within_deadline":
-            return _Quantity(-measures["timely"], no_sites, floor=-1.0)
-        return _Quantity(
-            no_terms, self._scorer.rules.cost if goal.objective == "least_cost" else no_sites + 1
-        )
+            return _Quantity(self._of_terms(-measures["timely"]), floor=-1.0)
+        costs = self._scorer.rules.cost if goal.objective == "least_cost" else np.ones(form.site_count)
+        return _Quantity(self._of_sites(costs))
 
-    def _excess(self, quantity: _Quantity, level: float) -> tuple[Floats, float]:
-        """A row and a constant whose sum is under zero just where the quantity is under `level`."""
-        program = self._program
-        if quantity.is_lower_bound:
-            return -program.of_spare(), -level
-        row = program.of_terms(quantity.terms) + program.of_sites(quantity.sites)
-        if quantity.per_detected:
-            return row + (quantity.constant - level) * self._detected, 0.0
-        return row, quantity.constant - level
+    def _excess(self, quantity: _Quantity, level: float) -> Linear:
+        """What is under zero just where the quantity is under `level`."""
+        return quantity.linear - (self._detected * level if quantity.per_detected else level)
+
+    def _limit(self, excess: Linear) -> None:
+        self._program.limit(excess)
+        self._tree_limits.append(self._for_tree(excess))
+
+    def _for_tree(self, linear: Linear) -> Linear:
+        """The reliability is never under its lower bound, of which more is always better."""
+        return linear + (self._detected - self._sure) * linear.sure
 
     def _hold(self, value: int, most: float) -> None:
         quantity = self._quantity(value)
         if most == np.inf or (quantity.floor < 0 and most >= 0):
             return
-        row, constant = self._excess(quantity, most + TOLERANCE * max(abs(most), 1))
-        self._program.limit(row, -constant)
+        self._limit(self._excess(quantity, most + TOLERANCE * max(abs(most), 1)))
         if value == RELIABILITY:
             self._least_detected = max(self._least_detected, -most - TOLERANCE)
 
@@ -151,17 +166,20 @@ class Prover:
             return level, True, True
         least_share = self._least_detected if quantity.per_detected else 1.0
         scale = NEGLIGIBLE / (precision * max(least_share, _LEAST_SCALED_SHARE))
-        row, constant = self._excess(quantity, level)
-        answer = self._program.solve(row * scale, constant * scale, self._seconds_left())
+        cost, lowest = self._excess(quantity, level) * scale, -np.inf
+        if self._tree is not None:
+            lowest = self._tree.lowest(
+                self._for_tree(cost), self._tree_limits, self._scorer.watched, self._seconds_left
+            )
+            if lowest >= -NEGLIGIBLE:
+                return level, True, True
+        answer = self._program.solve(cost, self._seconds_left())
         settled = answer.bound >= -NEGLIGIBLE
         if answer.design is not None and not self._offer(answer.design) and not settled:
             # It has been scored and is no better, so the program is better off without it.
             self._program.exclude(answer.design)
-        return (
-            level + answer.bound / scale / least_share,
-            settled,
-            answer.finished and answer.design is not None,
-        )
+        bound = level + max(lowest, answer.bound) / scale / least_share
+        return bound, settled, answer.finished and answer.design is not None
 
     def _offer(self, design: Design) -> bool:
         """Take the design, or one near it, if that ranks better. Returns whether the design itself did."""
@@ -184,7 +202,7 @@ class Prover:
         spread = float(shares.std())
         if spread > 1e-12:
             slopes = (1 - self._scorer.margin_factor * (shares - shares.mean()) / spread) / len(shares)
-            self._program.limit(self._program.of_spare() - self._program.of_terms(by_run.T @ slopes), 0.0)
+            self._program.limit(self._sure - self._of_terms(by_run.T @ slopes))
 
     def _minimise_slowest(self) -> Bound:
         """Branch on the time at which the slowest share begins, which is one of the table's times.
@@ -198,9 +216,9 @@ class Prover:
         while spans and spans[0][0] < self._value(OBJECTIVE):
             lowest, first, last = heapq.heappop(spans)
             excess = np.where(form.row_minutes > times[last], form.row_minutes - times[first], 0) / share
-            quantity = _Quantity(
-                form.coefficients(excess), np.zeros(form.site_count), times[first], True, floor=times[first]
-            )
+            edge = float(times[first])
+            linear = self._of_terms(form.coefficients(excess)) + self._detected * edge
+            quantity = _Quantity(linear, per_detected=True, floor=edge)
             bound, settled, finished = self._try_below(quantity, self._value(OBJECTIVE))
             if settled:
                 continue
