@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 MIN_SLOPE = 1e-6
 MIN_FLOW_M3S = 1e-4
+MIN_BASE_FLOW_SHARE = 0.02
 
 
 def normal_depth_m(flow_m3s: float, width_m: float, slope: float, manning_n: float) -> float:

@@ -18,11 +18,13 @@ from monitornet.errors import InputError
 from monitornet.files.faults import raise_faults, shown
 from monitornet.files.rows import heading_key, tidy_cell
 from monitornet.files.text import read_text
+from monitornet.river.channel import MIN_BASE_FLOW_SHARE
 from monitornet.river.network import Node, Reach, Subcatchment
 from monitornet.river.phrases import listed, suggestion
 
 WGS84 = CRS.from_epsg(4326)
-MIN_BASE_FLOW_SHARE = 0.02
+_ANY_COORDINATES = (1e9, 1e9)
+_DEGREES = (360, 90)
 
 
 def read_crs(path: Path, encoding: str | None) -> CRS:
@@ -46,19 +48,25 @@ def read_layer(path: Path, encoding: str | None) -> geopandas.GeoDataFrame:
     text = read_text(path, encoding) if path.suffix.lower() == ".geojson" else None
     try:
         with warnings.catch_warnings(action="ignore"):
-            layer = _only_layer(path) if text is None else _geojson_layer(json.loads(text))
+            layer = _only_layer(path, encoding) if text is None else _geojson_layer(json.loads(text))
             shapes = layer.geometry.force_2d()
     except InputError:
         raise
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: this is not valid GeoJSON ({error.msg}). Mend it, or save it "
+            "again from your GIS."
+        ) from error
     except Exception as error:  # GDAL, GEOS and pandas each have their own errors for a damaged file.
         raise InputError(
             f"{path}: cannot be read as a map layer ({shown(str(error))}). Save it again from your GIS."
         ) from error
-    corners = abs(shapely.get_coordinates(shapes.values))
-    if not (corners < 1e9).all():
+    if layer.empty:
+        raise InputError(f"{path}: the layer has no features. Draw them, or remove the file.")
+    if not _within(shapes, _ANY_COORDINATES):
         raise InputError(f"{path}: a coordinate is missing or absurdly large. Save it again from your GIS.")
     # GeoJSON claims longitude and latitude even for a drawing in metres.
-    if shapes.crs is not None and shapes.crs.is_geographic and not (corners <= (360, 90)).all():
+    if shapes.crs is not None and shapes.crs.is_geographic and not _within(shapes, _DEGREES):
         shapes = shapes.set_crs(None, allow_override=True)
     columns = {heading_key(str(column)): column for column in layer.columns}
     if "name" not in columns:
@@ -71,13 +79,18 @@ def read_layer(path: Path, encoding: str | None) -> geopandas.GeoDataFrame:
 
 
 def in_crs(layer: geopandas.GeoDataFrame, crs: CRS | None, path: Path) -> geopandas.GeoDataFrame:
+    if layer.crs is None and crs is not None and crs.is_geographic and not _within(layer.geometry, _DEGREES):
+        raise InputError(
+            f"{path}: the nodes are in degrees, but this layer is in some unstated system. Save "
+            "it again with its coordinate system."
+        )
     if layer.crs is None or crs is None or layer.crs == crs:
         return layer
     try:
         moved = layer.to_crs(crs)
     except RuntimeError:
         moved = None
-    if moved is None or not (abs(shapely.get_coordinates(moved.geometry.values)) < 1e9).all():
+    if moved is None or not _within(moved.geometry, _ANY_COORDINATES):
         raise InputError(f"{path}: it cannot be put in the nodes' coordinate system. Check that of each.")
     return moved
 
@@ -174,11 +187,17 @@ def straight_distances_m(
     return {name: math.dist(start, end) * metres for name, (start, end) in ends.items()}
 
 
-def _only_layer(path: Path) -> geopandas.GeoDataFrame:
+def _within(shapes: geopandas.GeoSeries, limits: tuple[float, float]) -> bool:
+    return bool((abs(shapely.get_coordinates(shapes.values)) <= limits).all())
+
+
+def _only_layer(path: Path, encoding: str | None) -> geopandas.GeoDataFrame:
     layers = geopandas.list_layers(path).dropna(subset="geometry_type")["name"].tolist()
     if len(layers) != 1:
         raise InputError(f"{path}: it holds {len(layers)} map layers. Save the one that is meant by itself.")
-    return geopandas.read_file(path, layer=layers[0])
+    return geopandas.read_file(
+        path, layer=layers[0], encoding=encoding if path.suffix.lower() == ".shp" else None
+    )
 
 
 def _geojson_layer(document: Any) -> geopandas.GeoDataFrame:

@@ -9,13 +9,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from monitornet.river.channel import MIN_FLOW_M3S, downstream_order, node_mean_flows_m3s
+from monitornet.river.channel import MIN_BASE_FLOW_SHARE, MIN_FLOW_M3S, downstream_order, node_mean_flows_m3s
 from monitornet.river.network import Node, River, Subcatchment
 
 DAY_S = 86_400
 WHOLE_BASIN = "basin"
 
-_MIN_BASE_FLOW_SHARE = 0.02
 _DEFAULT_RUNOFF_M_S = 0.3 / (365.25 * DAY_S)
 # A lag is the time for which both reservoirs together hold their water while they pass this much runoff.
 _REFERENCE_RUNOFF_M_S = 0.010 / DAY_S
@@ -56,7 +55,7 @@ def node_inflows(
         storm_m3s = wanted_m3s = area_m2 = 0.0
         if mean_rain_mm_per_day is not None:
             rain_m_s = mean_rain_mm_per_day[zone] / 1000 / DAY_S
-            share = max(shares.get(zone, Subcatchment(zone).base_flow_share), _MIN_BASE_FLOW_SHARE)
+            share = max(shares.get(zone, Subcatchment(zone).base_flow_share), MIN_BASE_FLOW_SHARE)
             wanted_m3s = node.mean_inflow_m3s * (1 - share)
             storm_m3s = min(wanted_m3s, land_m2 * rain_m_s)
             area_m2 = storm_m3s / rain_m_s if storm_m3s > 0 else 0.0

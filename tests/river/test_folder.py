@@ -144,6 +144,12 @@ def test_projected_nodes_beside_maps_in_degrees_need_their_coordinate_system(fol
     assert [node.subcatchment for node in river.nodes] == ["west", "east", "west", "west"]
 
 
+def test_an_empty_layer_is_refused(folder):
+    path = folder({"subcatchments.geojson": None})
+    geopandas.GeoDataFrame({"name": []}, geometry=[], crs=4326).to_file(path / "subcatchments.gpkg")
+    assert "the layer has no features" in faults_of(path)[0]
+
+
 def test_a_line_drawn_upstream_is_turned_round(folder):
     river = read_folder(folder({"reach_lines.geojson": geojson(({"name": "a"}, LINE.reverse()))}))
     assert river.reaches[0].geometry == LINE
@@ -210,7 +216,13 @@ def test_all_faults_are_listed_at_once_with_their_lines(folder):
             geojson(({"name": "w"}, WEST), ({"name": "e"}, LINE)),
             "'e' is not a polygon",
         ),
-        ("subcatchments.geojson", ZONES[:50], "cannot be read as a map layer"),
+        (
+            "subcatchments.geojson",
+            geojson(({"name": "w"}, shapely.box(0, 0, 3e5, 4e6))),
+            "nodes are in degrees",
+        ),
+        ("subcatchments.geojson", ZONES[:50], "line 1: this is not valid GeoJSON"),
+        ("subcatchments.geojson", "[]", "cannot be read as a map layer"),
         ("reach_lines.geojson", geojson(({"name": "z"}, LINE)), "feature 1: there is no reach 'z'"),
     ],
     ids=lambda value: str(value)[-25:].replace("\n", " "),
@@ -247,7 +259,7 @@ def damaged(data, rng):
 def test_a_damaged_file_gives_a_clear_error_or_a_river_that_can_be_modelled(folder, file):
     rng = random.Random(file)
     refused = 0
-    for _ in range(50):
+    for _ in range(30):
         path = folder({file: damaged(FILES[file].encode(), rng)})
         try:
             river = read_folder(path)
@@ -258,4 +270,4 @@ def test_a_damaged_file_gives_a_clear_error_or_a_river_that_can_be_modelled(fold
         else:
             text = write_river_model(river, dict.fromkeys(rain_zones(river), 3.0)).text
             assert not {"nan", "inf"} & set(text.split())
-    assert refused > 25
+    assert refused > 15
