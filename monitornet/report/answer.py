@@ -68,7 +68,7 @@ def _key_figures(content: DesignContent) -> list[KeyFigure]:
     problem, network = content.background.problem, content.network
     figures = []
     for measure in goals.measures_in_use(problem):
-        likely = measure.say_range(measure.interval(network.validation))
+        likely = measure.say_range(measure.interval(network.validation), measure.value(network.validation))
         value, missed = measure.value(network.validation), measure.verdict(network.validation) == "missed"
         detail = f"Likely {likely}" if " to " in likely else likely.capitalize()
         if value is None and measure.field == "warned_share":
@@ -97,12 +97,14 @@ def _shortfalls(content: DesignContent) -> list[str]:
 
 def _certainty(problem: Problem, network: ScoredNetwork) -> list[str]:
     measures = network.validation
-    chosen = "These sites were chosen" if network.placement else "Other sites were sought"
+    runs = counted(network.design.runs, "design run")
     sentences = [
-        f"A run is one simulated spell of weather and spills. {chosen} on "
-        f"{counted(network.design.runs, 'design run')}. The figures above come from "
-        f"{counted(measures.spills, 'spill')} in {counted(measures.runs, 'fresh run')}, which played no part "
-        "in the choice."
+        "A run is one simulated spell of weather and spills.",
+        f"The sites were chosen on {runs}."
+        if network.placement
+        else f"Searches for better sites use {runs}.",
+        f"The figures above come from {counted(measures.spills, 'spill')} in "
+        f"{counted(measures.runs, 'fresh run')}, which had no part in any choice of sites.",
     ]
     if measures.mean_detection_ci is None:
         sentences.append("That is too little to give a range for the time: simulate more validation runs.")
@@ -124,6 +126,8 @@ def _certainty(problem: Problem, network: ScoredNetwork) -> list[str]:
             f"With {required_percent(sensors.confidence)} confidence, at least "
             f"{percent(measures.reliability_bound)} of spills are caught."
         )
+    if problem.protected.nodes:
+        sentences.append("The share for protected places is of the spills that reach one.")
     if sensors.down_probability:
         chance = required_percent(sensors.down_probability)
         sentences.append(f"The figures allow for each sensor being down {chance} of the time.")
@@ -151,10 +155,11 @@ def _blind_spots(content: DesignContent) -> str:
     if not blind:
         sites = "At every spill site, at least half of the spills are caught."
         return f"{sites} Most would be missed along {stretch} just below a sensor." if reaches else sites
-    along = f", and along {stretch}" if reaches else ""
+    along = f" and {stretch}" if reaches else ""
     return (
-        f"Most spills are missed at {len(blind):,} of the {counted(len(coverage.at), 'spill site')}{along}. "
-        f"{'These sites are' if blind[1:] else 'That site is'} {listed(blind, 3)}."
+        f"Blind spots, where most spills are missed, take in {len(blind):,} of the "
+        f"{counted(len(coverage.at), 'spill site')}{along}. "
+        f"{'The sites are' if blind[1:] else 'The site is'} {listed(blind, 3)}."
     )
 
 
@@ -166,18 +171,27 @@ def one_more_sensor(content: DesignContent) -> str:
         return ""
     now, more = points[count], points[count + 1]
     changes = [
-        ("the average time", duration(now.mean_detection_min), duration(more.mean_detection_min)),
+        (
+            "the average time",
+            duration(now.mean_detection_min),
+            duration(more.mean_detection_min, now.mean_detection_min),
+        ),
         ("the share caught", percent(now.reliability), percent(more.reliability)),
     ]
     if measure := goals.further_objective(problem):
-        changes.insert(0, (f"“{measure.label}”", measure.say(now.objective), measure.say(more.objective)))
+        changes.insert(
+            0,
+            (
+                f"the figure for “{measure.label.lower()}”",
+                measure.say(now.objective),
+                measure.say(more.objective),
+            ),
+        )
     effects = [
         f"{what} stays at {before}" if before == after else f"{what} goes from {before} to {after}"
         for what, before, after in changes
     ]
-    sentence = (
-        f"On the design runs, with {count + 1} well-placed sensors instead of {count}, {listed(effects)}."
-    )
+    sentence = f"From the best {counted(count, 'sensor')} to the best {count + 1}, {listed(effects)}."
     if moved := len(set(now.sites) - set(more.sites)):
         sentence += f" That means moving {moved} of the {count}."
     if goals.has_costs(stated := content.stated_problem):

@@ -1,7 +1,7 @@
 """What a study took for granted, what it warns of, and how to make it again."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import yaml
@@ -30,7 +30,6 @@ def gather_assumptions(
     river = background.river
     warnings = _each_once([*background.warnings, *river.warnings, *background.diagnostics.warnings])
     estimates = _each_once(river.estimates, but=warnings)
-    plain = json.loads(json.dumps(dict(background.scenario), default=str))
     return Assumptions(
         warnings=warnings,
         estimates=estimates,
@@ -41,8 +40,25 @@ def gather_assumptions(
             "Simulation": _simulation_facts(background, design, validation),
             "Water and mass balance": _continuity_facts(background),
         },
-        scenario_yaml=yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None),
+        scenario_yaml=_as_yaml(background.scenario),
     )
+
+
+class _Dumper(yaml.SafeDumper):
+    """Lists on one line, as people write them in a scenario."""
+
+
+_Dumper.add_representer(
+    list, lambda dumper, items: dumper.represent_sequence("tag:yaml.org,2002:seq", items, True)
+)
+
+
+def _as_yaml(scenario: Mapping[str, object]) -> str:
+    def given(section: dict[str, object]) -> dict[str, object]:
+        return {key: value for key, value in section.items() if value not in (None, {}, [])}
+
+    plain = json.loads(json.dumps(dict(scenario), default=str), object_hook=given)
+    return yaml.dump(plain, Dumper=_Dumper, sort_keys=False, allow_unicode=True)
 
 
 def _each_once(sentences: Iterable[str], but: Iterable[str] = ()) -> list[str]:
@@ -53,7 +69,12 @@ def _each_once(sentences: Iterable[str], but: Iterable[str] = ()) -> list[str]:
 def _span(value: float | tuple[float, float] | None, unit: str) -> str:
     if value is None:
         return "chosen to suit the run"
-    return " to ".join(amount(float(f"{end:.6g}")) for end in dict.fromkeys(bounds(value))) + f" {unit}"
+    return (
+        " to ".join(
+            amount(end if end >= 1000 else float(f"{end:.4g}")) for end in dict.fromkeys(bounds(value))
+        )
+        + f" {unit}"
+    )
 
 
 def _river_facts(background: Background) -> Facts:
@@ -65,7 +86,7 @@ def _river_facts(background: Background) -> Facts:
 
 def _spill_facts(background: Background, measures: Measures) -> Facts:
     spills = background.spills
-    weights = [f"{amount(weight)} times at {name}" for name, weight in spills.weights.items() if weight != 1]
+    weights = [f"{amount(weight)} at {name}" for name, weight in spills.weights.items() if weight != 1]
     low, high = bounds(spills.mass_kg)
     law = {
         "uniform": ", any amount equally likely",
@@ -77,7 +98,7 @@ def _spill_facts(background: Background, measures: Measures) -> Facts:
             "Spills in each run",
             f"{measures.spills // measures.runs:,}, {spills.per_node:,} at each spill site",
         ),
-        ("Likelihood of a spill", f"{listed(weights)} that elsewhere" if weights else "the same at each"),
+        ("Relative likelihood", f"{listed(weights)}; 1 elsewhere" if weights else "the same at each"),
         ("Mass", _span(spills.mass_kg, "kg") + (law if low < high else "")),
         ("Duration", "instantaneous" if spills.duration_min == 0 else _span(spills.duration_min, "minutes")),
         ("Start", _span(spills.start_h, "hours into the run")),

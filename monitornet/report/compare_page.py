@@ -32,7 +32,7 @@ def write_compare_report(content: CompareContent, path: Path) -> None:
         background=background,
         content=content,
         seeds=len(content.methods[0].trials),
-        findings=_findings(content, shown),
+        findings=_findings(content, shown, measures[1]),
         method_keys=[summary.method for summary in content.methods],
         shown=shown,
         summary_table=_summary_table(content, measures),
@@ -52,20 +52,25 @@ def _winner(pair: PairedMethods, measure: Measure) -> str | None:
     return pair.first if (difference.sign < 0) == (measure.kind == "time") else pair.second
 
 
-def _findings(content: CompareContent, measure: Measure) -> list[str]:
+def _findings(content: CompareContent, measure: Measure, reliability: Measure) -> list[str]:
     methods, sentences = content.methods, []
-    winners = [_winner(pair, measure) for pair in content.pairs]
-    beaten = {
-        p.second if won == p.first else p.first for p, won in zip(content.pairs, winners, strict=True) if won
-    }
-    if any(measure.field in pair.differences for pair in content.pairs):
-        behind = listed([method_name(summary.method) for summary in methods if summary.method in beaten])
-        sentences.append(
-            f"On {measure.label.lower()}, {behind} {'are' if len(beaten) > 1 else 'is'} beaten by more than "
-            "chance could explain."
-            if beaten
-            else f"On {measure.label.lower()}, no method is clearly better than another."
-        )
+    for summary in methods:
+        lost = {
+            winner: pair
+            for pair in content.pairs
+            if summary.method in (pair.first, pair.second)
+            and (winner := _winner(pair, measure))
+            and winner != summary.method
+        }
+        if lost:
+            makes_up = all(_winner(pair, reliability) == summary.method for pair in lost.values())
+            winners = listed([method_name(method) for method in lost])
+            sentences.append(
+                f"{method_name(summary.method)} is clearly behind {winners} on "
+                f"{measure.label.lower()}{', but catches more spills' * makes_up}."
+            )
+    if content.pairs and not sentences:
+        sentences.append(f"No method is clearly better than another on {measure.label.lower()}.")
     for summary in methods:
         if short := len(summary.trials) - summary.feasible:
             sentences.append(
@@ -92,9 +97,6 @@ def _figure_cell(estimate: Estimate, decimals: int) -> Cell:
 def _summary_table(content: CompareContent, measures: Sequence[Measure]) -> Table:
     methods, (time, share) = content.methods, measures[:2]
 
-    def cell(measure: Measure, estimate: Estimate) -> Cell:
-        return Cell(measure.say(estimate.value), measure.say_range(estimate.ci))
-
     def seeds(count: int | None, summary: MethodSummary) -> str:
         return "not known" if count is None else f"{count} of {len(summary.trials)}"
 
@@ -105,8 +107,8 @@ def _summary_table(content: CompareContent, measures: Sequence[Measure]) -> Tabl
     columns = [
         Column("Method", [method_name(summary.method) for summary in methods], figures=False),
         Column("Runs used (NUM)", [_figure_cell(summary.runs_used, 1) for summary in methods]),
-        Column(f"{time.label} (EMD)", [cell(time, summary.mean_detection_min) for summary in methods]),
-        Column(f"{share.label} (ER)", [cell(share, summary.reliability) for summary in methods]),
+        Column(f"{time.label} (EMD)", time.cells([summary.mean_detection_min for summary in methods])),
+        Column(f"{share.label} (ER)", share.cells([summary.reliability for summary in methods])),
         *(Column(m.label, [mean_over_seeds(m, summary) for summary in methods]) for m in measures[2:]),
         *(
             Column(label, [number(sum(size(t.sites) for t in s.trials) / len(s.trials), 1) for s in methods])
@@ -138,9 +140,10 @@ def _pair_table(pairs: Sequence[PairedMethods], measures: Sequence[Measure]) -> 
         difference, winner = pair.differences[measure.field], _winner(pair, measure)
         if difference.estimate is None:
             return Cell(NO_VALUE)
-        likely = f" ({' to '.join(map(measure.say_change, difference.ci))})" if difference.ci else ""
+        if max(map(abs, (difference.estimate, *(difference.ci or ())))) < 1e-9:
+            return Cell("The same")
         verdict = f"{method_name(winner)} is better" if winner else "No clear difference"
-        return Cell(verdict, measure.say_change(difference.estimate) + likely)
+        return Cell(verdict, measure.say_difference(difference))
 
     names = [f"{method_name(pair.first)} against {method_name(pair.second)}" for pair in pairs]
     compared = [measure for measure in measures if measure.field in pairs[0].differences]
@@ -168,8 +171,11 @@ def _network_table(content: CompareContent, measures: Sequence[Measure]) -> Tabl
 
 def _result_chart(content: CompareContent, measure: Measure) -> Figure:
     values = [[measure.value(trial.validation) for trial in summary.trials] for summary in content.methods]
-    axis, unit = measure.axis([value for row in values for value in row])
-    return _dot_chart(content, values, axis | {"rangemode": "normal"}, unit, measure.say)
+    known = [value for row in values for value in row if value is not None]
+    axis, unit = measure.axis(known)
+    return _dot_chart(
+        content, values, axis | plotting.close_range([value / unit for value in known]), unit, measure.say
+    )
 
 
 def _runs_chart(content: CompareContent) -> Figure:

@@ -1,5 +1,6 @@
 """The charts of the report on one network. Each is None when there is nothing to draw."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,7 +19,7 @@ from monitornet.report.goals import Measure
 from monitornet.report.optimality import proven_network
 from monitornet.report.places import Places
 from monitornet.report.plotting import Figure, Trace
-from monitornet.report.wording import amount, counted, duration, percent
+from monitornet.report.wording import amount, counted, duration, listed, percent
 
 _MOST_POINTS = 400
 _MOST_STEPS = 40
@@ -81,11 +82,12 @@ def progress_chart(content: DesignContent) -> Figure | None:
     ]
     shapes = []
     if (proven := proven_network(content)) and (best := problem.objective(proven.design, proven.sites)):
-        shapes.append(_level("Proven best", best / unit))
+        shapes.append(_level(best / unit) | {"name": "Proven best", "showlegend": True, "layer": "below"})
     seconds = [time for trace in traces for time in trace["x"]]
     ticks = 1 if max(seconds) > 100 * min(seconds) else "D2" if max(seconds) > 5 * min(seconds) else None
     x_axis = plotting.axis("Seconds of search", type="log", dtick=ticks, tickformat="~g")
-    return plotting.figure(traces, x_axis, y_axis | {"rangemode": "normal"}, shapes=shapes, showlegend=True)
+    y_axis |= plotting.close_range([value for trace in traces for value in trace["y"]])
+    return plotting.figure(traces, x_axis, y_axis, shapes=shapes, showlegend=True)
 
 
 def _turning_points(progress: Sequence[Step]) -> list[Step]:
@@ -119,10 +121,9 @@ def _progress_trace(problem: Problem, index: int, name: str, steps: Sequence[Ste
     return plotting.hollow_unless(trace, [step.feasible for step in steps])
 
 
-def _level(name: str, y: float) -> dict[str, object]:
-    """A named line across the whole chart."""
-    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": _GUIDE_LINE}
-    return line | {"name": plotting.label(name), "showlegend": True, "layer": "below"}
+def _level(y: float) -> dict[str, object]:
+    """A line across the whole chart."""
+    return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": _GUIDE_LINE}
 
 
 def _spread_out(count: int, most: int = _MOST_POINTS) -> list[int]:
@@ -215,17 +216,18 @@ def plume_chart(content: DesignContent) -> Plume | None:
         "Concentration (mg/L)",
         type="log",
         range=np.log10([floor, ceiling]).tolist(),
-        dtick=1,
+        dtick=math.ceil(math.log10(ceiling / floor) / 6),
         tickformat="~g",
     )
-    shapes = [_level(f"Limit {amount(limit)} mg/L", limit) for limit in limits]
+    shapes = [_level(limit) for limit in limits]
     source = Places(background).title(background.river.node_names[run.source[spill]])
     return Plume(
         plotting.figure(
             traces, x_axis | {"range": [0, last_min / unit]}, y_axis, shapes=shapes, showlegend=True
         ),
         f"{amount(float(f'{run.mass_kg[spill]:.3g}'))} kg spilled at {source}, as the sensors downstream see "
-        "it. A sensor detects it where its curve reaches the grey line.",
+        "it. A sensor detects it where its curve reaches its limit, in grey: "
+        f"{listed([amount(limit) for limit in limits])} mg/L.",
     )
 
 

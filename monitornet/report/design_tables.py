@@ -10,7 +10,7 @@ from monitornet.report.blocks import Cell, Column, Table
 from monitornet.report.content import DesignContent, ScoredNetwork
 from monitornet.report.optimality import proven_network
 from monitornet.report.places import Places
-from monitornet.report.wording import amount, duration, listed, method_name, number, percent
+from monitornet.report.wording import amount, duration, listed, method_name, number, percent, typical
 
 _FALLS_SHORT = "falls short"
 _MOST_ALTERNATIVES = 3
@@ -97,9 +97,10 @@ def _gap(content: DesignContent, network: ScoredNetwork) -> Cell:
 def _outcome_columns(
     problem: Problem, outcomes: Sequence[Outcome | TradeOff], suffix: str = ""
 ) -> list[Column]:
+    times = [outcome.mean_detection_min for outcome in outcomes]
     shares = [Cell(percent(o.reliability), "" if o.feasible else _FALLS_SHORT) for o in outcomes]
     columns = [
-        Column(f"Average time{suffix}", [duration(outcome.mean_detection_min) for outcome in outcomes]),
+        Column(f"Average time{suffix}", [duration(minutes, typical(times)) for minutes in times]),
         Column(f"Spills caught{suffix}", shares),
     ]
     if measure := goals.further_objective(problem):

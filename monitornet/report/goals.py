@@ -1,10 +1,11 @@
 """The measures and rules that a scenario uses, in plain words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from monitornet.detection.measures import Measures, Quantity
+from monitornet.detection.intervals import Estimate
+from monitornet.detection.measures import Difference, Measures, Quantity
 from monitornet.placement.problem import QUANTITIES, Problem
 from monitornet.report import plotting, wording
 from monitornet.report.blocks import Cell, Column
@@ -32,22 +33,30 @@ class Measure:
     def verdict(self, measures: Measures) -> str | None:
         return getattr(measures, self.verdict_field) if self.verdict_field and self.limit else None
 
-    def say(self, value: float | None) -> str:
-        return duration(value) if self.kind == "time" else wording.percent(value)
+    def say(self, value: float | None, like: float | None = None) -> str:
+        return duration(value, like) if self.kind == "time" else wording.percent(value)
 
-    def say_range(self, interval: tuple[float, float] | None) -> str:
+    def say_range(self, interval: tuple[float, float] | None, like: float | None = None) -> str:
         if interval is None:
             return ""
-        if self.say(interval[0]) == self.say(interval[1]):
+        if self.say(interval[0], like) == self.say(interval[1], like):
             return "same in every run" if interval[1] - interval[0] < 1e-9 else "barely varies"
-        return (wording.duration_range if self.kind == "time" else wording.percent_range)(*interval)
+        return (
+            wording.duration_range(*interval, like)
+            if self.kind == "time"
+            else wording.percent_range(*interval)
+        )
 
-    def say_change(self, change: float | None) -> str:
-        if change is None:
+    def say_difference(self, difference: Difference) -> str:
+        """With its sign and its interval, all in one unit."""
+        if difference.estimate is None:
             return wording.NO_VALUE
-        points = wording.number(100 * abs(change), 1 if abs(change) >= 0.001 or not change else 3)
-        size = duration(abs(change)) if self.kind == "time" else f"{points} percentage points"
-        return ("+" if change > 0 else "−" if change < 0 else "") + size
+        values = [difference.estimate, *(difference.ci or ())]
+        largest = max(map(abs, values))
+        unit, size = wording.time_unit(largest) if self.kind == "time" else ("percentage point", 0.01)
+        decimals = 1 if largest >= size else 2
+        estimate, *ends = ("+" * (value > 0) + wording.number(value / size, decimals) for value in values)
+        return f"{estimate} {unit}s" + (f" ({' to '.join(ends)})" if ends else "")
 
     @property
     def requirement(self) -> str:
@@ -63,12 +72,14 @@ class Measure:
             return plotting.time_axis("Average time", values)
         return plotting.axis("Share of spills", ticksuffix="%"), 0.01
 
+    def cells(self, estimates: Sequence[Estimate]) -> list[Cell]:
+        like = wording.typical(estimate.value for estimate in estimates)
+        return [Cell(self.say(one.value, like), self.say_range(one.ci, like)) for one in estimates]
+
     def column(self, rows: Sequence[Measures]) -> Column:
-        cells = [
-            Cell(self.say(self.value(row)), self.say_range(self.interval(row)), self.verdict(row) == "missed")
-            for row in rows
-        ]
-        return Column(self.label, cells)
+        cells = self.cells([Estimate(self.value(row), self.interval(row)) for row in rows])
+        missed = [self.verdict(row) == "missed" for row in rows]
+        return Column(self.label, [replace(cell, alert=bad) for cell, bad in zip(cells, missed, strict=True)])
 
 
 def measures_in_use(problem: Problem) -> list[Measure]:
@@ -89,8 +100,8 @@ def measures_in_use(problem: Problem) -> list[Measure]:
             Measure("within_deadline", f"Spills caught within {duration(goal.deadline_min)}", "share")
         )
     if protected.nodes:
-        ahead = f"{duration(protected.lead_time_min)} ahead" if protected.lead_time_min else "in time"
-        label = f"Protected places warned {ahead}"
+        ahead = f"{duration(protected.lead_time_min)} " if protected.lead_time_min else ""
+        label = f"Caught {ahead}before reaching a protected place"
         measures.append(Measure("warned_share", label, "share", protected.min_share, "warned_verdict"))
     return measures
 

@@ -13,6 +13,7 @@ from monitornet.report.wording import (
     duration,
     listed,
     method_name,
+    number,
     percent,
     required_percent,
 )
@@ -31,7 +32,7 @@ def judge_optimality(content: DesignContent) -> Judgement:
         return _judge_shortfall(content)
     if problem.broken_rules(network.sites) and best is not None:
         return "None was found within the rules.", [
-            f"This network breaks a rule. The best found that keeps them all is {_describe(best)}."
+            f"This network breaks a rule. The best found that keeps them all is {_describe(best, network)}."
         ]
     value = problem.objective(network.design, network.sites)
     proven = proven_network(content)
@@ -81,18 +82,22 @@ def _beats(problem: Problem, rival: ScoredNetwork, network: ScoredNetwork) -> bo
     return (theirs > ours) == problem.maximises
 
 
-def _describe(network: ScoredNetwork) -> str:
+def _describe(network: ScoredNetwork, beside: ScoredNetwork) -> str:
     measures = network.validation
     return (
         f"at {listed(network.sites)}: it catches {percent(measures.reliability)} of spills, on average after "
-        f"{duration(measures.mean_detection_min)}"
+        f"{duration(measures.mean_detection_min, beside.validation.mean_detection_min)}"
     )
 
 
 def _improvement(content: DesignContent, best: ScoredNetwork) -> list[str]:
     problem, network = content.background.problem, content.network
-    proven = "proven best on the design runs" if best is proven_network(content) else "the best found"
-    sentences = [f"The network of this size that is {proven} is {_describe(best)}."]
+    proven = (
+        "the network proven best on the design runs"
+        if best is proven_network(content)
+        else "the best network found"
+    )
+    sentences = [f"For this size, {proven} is {_describe(best, network)}."]
     if problem.unmet(best.design):
         sentences.append("It is more reliable, but falls short of the requirements too.")
     elif problem.unmet(network.design):
@@ -102,8 +107,11 @@ def _improvement(content: DesignContent, best: ScoredNetwork) -> list[str]:
             content.validation_table, [best.sites], [network.sites], problem.yardstick, measure.field
         )
         if difference.estimate is not None:
-            change = f"{measure.label} changes by {measure.say_change(difference.estimate)} on the fresh runs"
-            sentences.append(f"{change}, {'more than' if difference.sign else 'which'} chance could explain.")
+            sentences.append(
+                f"On the fresh runs the difference in “{measure.label.lower()}” is "
+                f"{measure.say_difference(difference)}, {'more than' if difference.sign else 'which'} chance "
+                "could explain."
+            )
     if problem.cost(best.sites) > content.stated_problem.rules.spendable:
         sentences.append(f"But it costs {amount(problem.cost(best.sites))}, which is over the budget.")
     kept = len(set(best.sites) & set(network.sites))
@@ -120,10 +128,11 @@ def _judge_shortfall(content: DesignContent) -> Judgement:
             "More sensors, more sensitive ones or a looser requirement may help.",
         ]
     verdict = "None can meet" if limits[0].proven else "None was found that meets"
-    return f"{verdict} the requirements.", _out_of_reach(content.background.problem, limits[0])
+    return f"{verdict} the requirements.", _out_of_reach(content, limits[0])
 
 
-def _out_of_reach(problem: Problem, limit: OutOfReach) -> list[str]:
+def _out_of_reach(content: DesignContent, limit: OutOfReach) -> list[str]:
+    problem = content.background.problem
     required = required_percent(problem.sensors.min_reliability)
     most = "can be caught" if limit.proven else "were caught by any network found"
     sure = " with the confidence required" if problem.sensors.confidence else ""
@@ -132,20 +141,21 @@ def _out_of_reach(problem: Problem, limit: OutOfReach) -> list[str]:
         sensors, sites = counted(limit.fewest_sensors, "sensor"), listed(limit.fewest_sites or ())
         need = f"takes {sensors}" if limit.fewest_proven else f"is possible with {sensors}, perhaps fewer"
         return [*sentences, f"Reaching {required} {need}: {sites}."]
-    return [
-        *sentences,
-        f"A sensor at every allowed site would catch {percent(limit.ceiling)}. Reaching {required} calls for "
-        "more sensitive sensors or more allowed sites.",
-    ]
+    sentences.append(f"A sensor at every allowed site would catch {percent(limit.ceiling)}.")
+    if content.background.diagnostics.discarded_spills:
+        return [
+            *sentences,
+            "Some spills met no flowing water, and no sensor can catch those: see the warnings.",
+        ]
+    return [*sentences, "More sensitive sensors, or more allowed sites, may catch more."]
 
 
 def _true_gap(content: DesignContent) -> list[str]:
     if (gap := content.true_gap) is None:
         return []
-    measure = goals.objective_measure(content.background.problem)
-    margin = f" by more than {percent(gap.share)}" if gap.gap else ""
-    if gap.gap and measure:
-        margin = f" by more than {measure.say_change(gap.gap).lstrip('+')}"
+    problem = content.background.problem
+    size = {"min": duration(gap.gap), "share": f"{number(100 * gap.gap, 1)} percentage points"}
+    margin = f" by more than {size.get(problem.objective_unit, percent(gap.share))}" if gap.gap else ""
     return [
         f"Allowing for the luck of the runs, none is better{margin}, with "
         f"{required_percent(gap.confidence)} confidence.",

@@ -86,9 +86,15 @@ def count_axis(title: str, counts: Sequence[int]) -> dict[str, Any]:
 
 def time_axis(title: str, minutes: Iterable[float | None], **options: Any) -> tuple[dict[str, Any], int]:
     """An axis from zero in the unit that suits the middle time, and the minutes in that unit."""
-    known = sorted(value for value in _values(minutes) if value is not None)
-    unit, size = wording.time_unit(known[len(known) // 2] if known else 0)
+    unit, size = wording.time_unit(wording.typical(minutes))
     return axis(f"{title} ({unit}s)", **{"rangemode": "tozero"} | options), size
+
+
+def close_range(values: Sequence[float]) -> dict[str, Any]:
+    """Options for an axis round the values, wide enough not to blow rounding up into a difference."""
+    low, high = min(values, default=0), max(values, default=1)
+    margin = max(0.08 * (high - low), 0.01 * abs(high)) or 1
+    return {"range": [max(low - margin, 0), high + margin]}
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:

@@ -47,7 +47,7 @@ def write_sweep_report(content: SweepContent, path: Path) -> None:
         {f"limit-{n}": _chart(group, shown, cells) for n, group in enumerate(by_threshold.values())},
         background=background,
         content=content,
-        lead=_lead(cells, chosen),
+        lead=_lead(cells, chosen, Places(background)),
         tried=_tried(cells),
         shown=shown,
         limits=[f"{amount(limit)} mg/L" for limit in by_threshold],
@@ -64,7 +64,7 @@ def write_sweep_report(content: SweepContent, path: Path) -> None:
     )
 
 
-def _lead(cells: Sequence[SweepCell], chosen: Tally) -> str:
+def _lead(cells: Sequence[SweepCell], chosen: Tally, places: Places) -> str:
     met = sum(cell.feasible for cell in cells)
     if not met:
         opening = (
@@ -77,8 +77,8 @@ def _lead(cells: Sequence[SweepCell], chosen: Tally) -> str:
             f"A network that meets the requirements was found for {'every' if met > 1 else 'the'} setting."
         )
     networks = "these networks" if met else "the closest networks"
-    if always := chosen.always:
-        subject = f"Sites {listed(always)} are" if always[1:] else f"Site {always[0]} is"
+    if always := [places.title(site) for site in chosen.always]:
+        subject = f"Sites {listed(always, 4)} are" if always[1:] else f"Site {always[0]} is"
         return f"{opening} {subject} in all of {networks}."
     steadiest = [f"{site} ({count} of {chosen.networks})" for site, count in list(chosen.counts.items())[:3]]
     return f"{opening} No site is in all of {networks}; the steadiest are {listed(steadiest)}."
@@ -109,7 +109,7 @@ def _table(content: SweepContent, cells: Sequence[SweepCell], measures: Sequence
     ]
     if goals.has_costs(problem):
         columns.append(Column("Cost", [amount(problem.cost(network.sites)) for network in networks]))
-    columns.append(Column("Required share", [_verdict(cell) for cell in cells]))
+    columns.append(Column("Requirement", [_verdict(cell) for cell in cells]))
     return Table(f"Detection limit {amount(cells[0].threshold_mg_l)} mg/L", columns)
 
 

@@ -1,7 +1,8 @@
 """Figures and names as a reader would say them. `assets/wording.js` does the same in the browser."""
 
 import math
-from collections.abc import Sequence
+import statistics
+from collections.abc import Iterable, Sequence
 
 NO_VALUE = "–"
 
@@ -45,20 +46,33 @@ def time_unit(minutes: float) -> tuple[str, int]:
     return next((name, size) for name, size, below in _TIME_UNITS if abs(minutes) < below)
 
 
-def duration(minutes: float | None) -> str:
-    """For example `45 minutes`, `17.5 hours` or `3.2 days`."""
+def typical(values: Iterable[float | None]) -> float:
+    """The middle of the known values, by which a column or an axis takes one unit for all."""
+    return statistics.median_low(
+        [value for value in values if value is not None and math.isfinite(value)] or [0]
+    )
+
+
+def duration(minutes: float | None, like_min: float | None = None) -> str:
+    """For example `45 minutes`, `17.5 hours` or `3.2 days`, in the unit that suits `like_min` if given."""
     if minutes is None or not math.isfinite(minutes):
         return NO_VALUE
-    unit, size = time_unit(minutes)
+    unit, size = _shared_unit(minutes, like_min)
     text = number(minutes / size, 1).removesuffix(".0")
     return f"{text} {unit}{'' if text == '1' else 's'}"
 
 
-def duration_range(low_min: float, high_min: float) -> str:
+def duration_range(low_min: float, high_min: float, like_min: float | None = None) -> str:
     if not (math.isfinite(low_min) and math.isfinite(high_min)):
         return NO_VALUE
-    unit, size = time_unit(max(abs(low_min), abs(high_min)))
+    unit, size = _shared_unit(max(abs(low_min), abs(high_min)), like_min)
     return f"{number(low_min / size, 1)} to {number(high_min / size, 1)} {unit}s"
+
+
+def _shared_unit(minutes: float, like_min: float | None) -> tuple[str, int]:
+    """A time too short to show in the shared unit keeps its own."""
+    shared = time_unit(minutes if like_min is None else like_min)
+    return shared if abs(minutes) >= shared[1] else time_unit(minutes)
 
 
 def percent(share: float | None) -> str:

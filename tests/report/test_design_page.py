@@ -122,7 +122,7 @@ def test_the_copied_command_runs_in_a_shell_and_writes_the_report_of_that_networ
     review = read(tmp_path / "evaluated" / "report.html")
     assert review.text("#better").startswith("Yes.")
     theirs, best = review.texts("#side-by-side tbody tr")
-    assert duration(evaluated["validation"]["mean_detection_min"]) in theirs
+    assert percent(evaluated["validation"]["reliability"]) in theirs
     assert duration(result.validation.mean_detection_min) in best
     review.press("Try: Exact search")
     assert set(review.sensors) == set(result.sites)

@@ -34,6 +34,14 @@ def test_the_users_own_figures_are_given_in_full(value, text):
     assert amount(value) == text
 
 
+def test_a_column_shares_one_unit_unless_that_would_hide_a_short_time():
+    assert [duration(minutes, like_min=3000) for minutes in (5900, 3000, 2)] == [
+        "98.3 hours",
+        "50 hours",
+        "2 minutes",
+    ]
+
+
 def test_long_lists_are_cut_short():
     assert [listed("abcd"[:n], most=2) for n in range(5)] == [
         "",

@@ -1,7 +1,7 @@
 // Colours the map's reaches and sites by how soon their spills are caught.
 class Colouring {
   static ROUND_MINUTES = [
-    ...[1, 2, 5, 10, 15, 30, 60],
+    ...[1, 2, 3, 4, 5, 7, 10, 15, 20, 30, 45, 60, 90],
     ...[2, 3, 4, 6, 9, 12, 18, 24, 36, 48].map((hours) => hours * 60),
     ...[3, 4, 5, 7, 10, 14, 21, 30, 60, 90, 180, 365].map((days) => days * 1440),
   ];

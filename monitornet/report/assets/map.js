@@ -1,9 +1,10 @@
 // The river map: zoom, markers, and choosing a site by pointer or keyboard. It knows nothing of detection.
 class RiverMap {
   static SVG = "http://www.w3.org/2000/svg";
-  static MARGIN_PX = 30;
+  static MARGIN_PX = 32;
   static REACH_PX = 22; // how far from a site a click still means that site
   static MOST_ZOOM = 200;
+  static MOST_NAMED_OUTLETS = 3;
 
   constructor(frame, river, { describe, choose = () => {} }) {
     Object.assign(this, { frame, river, describe, choose, zoom: 1, cursor: -1 });
@@ -12,7 +13,10 @@ class RiverMap {
     this.centre = [river.width / 2, river.height / 2];
     this.ring = this.marker("cursor", 0, "circle", { r: 15 });
     this.ring.style.display = "none";
-    for (const node of river.protected) this.marker("intakes", node, "path", { d: "M0-4-8-19h16z" });
+    for (const node of river.protected) this.marker("intakes", node, "path", { d: "M0 0v-13l-7-12h14l-7 12" });
+    if (river.outlets.length <= RiverMap.MOST_NAMED_OUTLETS) {
+      for (const node of river.outlets) this.marker("outlets", node, "text", { y: 27 }).querySelector("text").append("outlet");
+    }
     this.listenToPointer();
     this.svg.addEventListener("keydown", (event) => this.onKey(event));
     this.svg.addEventListener("blur", () => this.point(-1));
