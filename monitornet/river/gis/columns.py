@@ -28,6 +28,7 @@ _ID_QUANTITIES = {
     "to_node",
     "catchment_id",
     "divergence",
+    "waterbody_key",
 }
 _TEXT_QUANTITIES = {"name", "feature_type", "flow_direction", "waterbody_type"}
 _TOPOLOGY_QUANTITIES = ("to_id", "sequence", "to_sequence", "from_node", "to_node", "divergence")
@@ -109,6 +110,9 @@ def read_columns(layer: Layer, layers: list[Layer], options: RiverOptions) -> Co
     for table in layers:
         if table is not layer and product.tables and re.search(product.tables, table.name, re.IGNORECASE):
             _join(columns, table)
+    if "waterbody_key" in columns.texts and "waterbody_type" not in columns.texts:
+        for waterbodies in (each for each in layers if each.name.lower() == "nhdwaterbody"):
+            _join_waterbodies(columns, waterbodies)
     return columns
 
 
@@ -160,6 +164,17 @@ def _read(records: Records, wanted: dict[str, Column], product: Product) -> Colu
         raise InputError(*faults)
     headings = {quantity: column.name for quantity, column in wanted.items()}
     return Columns(product, texts, numbers, headings, records.geometry)
+
+
+def _join_waterbodies(columns: Columns, layer: Layer) -> None:
+    """Only the layer of waterbodies tells a line through a lake from one along a wide river."""
+    names = {"id": (Column("Permanent_Identifier"), Column("COMID")), "feature_type": (Column("FType"),)}
+    wanted = products.match(names, layer.columns)
+    if len(wanted) == len(names):
+        found = _read(layer.load(column.name for column in wanted.values()), wanted, columns.product).texts
+        type_of = dict(zip(found["id"], found["feature_type"], strict=True))
+        types = [type_of.get(key, "") for key in columns.texts["waterbody_key"]]
+        columns.texts["waterbody_type"] = np.array(types, dtype=object)
 
 
 def _join(columns: Columns, table: Layer) -> None:

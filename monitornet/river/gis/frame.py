@@ -123,8 +123,12 @@ class Frame:
     @property
     def name(self) -> str:
         """`EPSG:n` where the system is exactly that, otherwise its WKT."""
-        authority = self.crs.to_authority(min_confidence=100)
-        return ":".join(authority) if authority else self.crs.to_wkt()
+        # A .prj file has no axis order, which lowers the confidence of a match that is otherwise exact.
+        for match in [] if self.crs.is_bound else self.crs.list_authority("EPSG", min_confidence=25)[:3]:
+            known = CRS.from_epsg(match.code)
+            if known.name == self.crs.name and known.equals(self.crs, ignore_axis_order=True):
+                return f"EPSG:{match.code}"
+        return self.crs.to_wkt()
 
     def xy_to_plane(self, xy: Floats) -> Floats:
         return xy * self.unit_m if self._to_plane is None else _apply(self._to_plane, xy)

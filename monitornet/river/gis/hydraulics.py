@@ -16,6 +16,7 @@ from monitornet.river.gis.notes import Notes, counted, figure
 _GRAVITY_M_S2 = 9.80665
 _USUAL_N = 0.035
 _N_RANGE = (0.02, 0.2)
+_USUAL_M_S = (0.005, 5.0)
 _LEAST_WIDTH_M = 0.3
 _SLOPE_FLOOR = 1e-5
 _SLOPE_STRETCH_M = 10_000
@@ -60,13 +61,19 @@ class Channels:
         self._lake_m = 0.0
 
     def fit(self, rows: Ints, lengths_m: Floats, flow_m3s: float) -> Channel:
-        """The channel that carries `flow_m3s` along these lengths of these flowlines in the right time.
-
-        The time is that of the file's velocities, else of its slope and roughness, else Jobson's.
-        """
-        lines, weights = self._lines, lengths_m + 1e-9
+        """The channel for a stretch that runs along these lengths of these flowlines."""
         flow_m3s = max(flow_m3s, MIN_FLOW_M3S)
-        self._lake_m += float(lengths_m[lines.in_lake[rows]].sum())
+        channel = self._fit(rows, lengths_m + 1e-9, flow_m3s)
+        depth_m = normal_depth_m(flow_m3s, channel.width_m, channel.slope, channel.manning_n)
+        self._used["odd velocity"] += (
+            not _USUAL_M_S[0] <= flow_m3s / (channel.width_m * depth_m) <= _USUAL_M_S[1]
+        )
+        self._lake_m += float(lengths_m[self._lines.in_lake[rows]].sum())
+        return channel
+
+    def _fit(self, rows: Ints, weights: Floats, flow_m3s: float) -> Channel:
+        """Its travel time follows the file's velocities, else its slope and roughness, else Jobson."""
+        lines = self._lines
         width_m, slope, manning_n = (
             _mean(x[rows], weights) for x in (lines.width_m, self._slope, lines.manning_n)
         )
@@ -110,6 +117,11 @@ class Channels:
         for key, text in _ESTIMATES.items():
             if self._used[key]:
                 notes.estimates.append(text.format(f"{counted(self._used[key], 'reach')} of the model"))
+        if self._used["odd velocity"]:
+            notes.warnings.append(
+                f"The water moves at under {_USUAL_M_S[0]:g} or over {_USUAL_M_S[1]:g} m/s on "
+                f"{counted(self._used['odd velocity'], 'reach')}. Check the units of the file's columns."
+            )
         if self._lake_m > 0:
             notes.warnings.append(
                 f"{figure(self._lake_m / 1000)} km of the model cross lakes or reservoirs, and are treated "

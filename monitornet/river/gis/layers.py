@@ -27,6 +27,7 @@ from monitornet.river.gis.flowlines import Texts
 from monitornet.river.gis.frame import Shapes, only
 
 POINTS, LINES, POLYGONS, NO_GEOMETRY = 0, 1, 2, -1
+_FIND_CRS_CODES = "USE_OSR_FIND_MATCHES"
 _WKT_NAMES = ("wkt", "geometry", "geom", "the_geom")
 _WHOLE_FLOAT = re.compile(r"(-?\d+)[.,]0+")
 _WHOLE_SCIENTIFIC = re.compile(r"\d[.,]\d{1,16}[eE]\+?[01]?\d")
@@ -282,6 +283,9 @@ def _gdal(dataset: Dataset) -> Iterator[Any]:
     """Call pyogrio without its warnings about measures and metadata, and with errors that a user can read."""
     import pyogrio
 
+    # GDAL's search for the code of an unusual .prj file takes several seconds each time that it is opened.
+    before = pyogrio.get_gdal_config_option(_FIND_CRS_CODES)
+    pyogrio.set_gdal_config_options({_FIND_CRS_CODES: False})
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -296,3 +300,5 @@ def _gdal(dataset: Dataset) -> Iterator[Any]:
         shapely.errors.ShapelyError,
     ) as error:
         raise dataset.damaged(str(error)) from error
+    finally:
+        pyogrio.set_gdal_config_options({_FIND_CRS_CODES: before})

@@ -45,6 +45,7 @@ _NHD = {
     "length_m": _named("LengthKM", factor=1000),
     "feature_type": _named("FType", "FCode"),
     "flow_direction": _named("FlowDir"),
+    "waterbody_key": _named("WBAreaComI", "WBArea_Permanent_Identifier"),
 }
 _NHDPLUS = {
     **_NHD,

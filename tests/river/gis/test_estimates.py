@@ -87,6 +87,18 @@ def test_lakes_get_a_warning(tmp_path):
     assert b.said(read(write(tmp_path / "r.gpkg", frame)).warnings, "6 km", "lakes")
 
 
+def test_lakes_are_found_in_the_layer_of_waterbodies(tmp_path):
+    lines = b.nhdplus().assign(WBArea_Permanent_Identifier=["{A}", None, "{B}", None, "{C}"])
+    waterbodies = b.layer(BOXES[:2], Permanent_Identifier=["{A}", "{B}"], FType=[390, 466])
+    river = read(write(tmp_path / "r.gpkg", NHDFlowline=lines, NHDWaterbody=waterbodies))
+    assert b.said(river.warnings, "5 km", "lakes")
+
+
+def test_a_velocity_that_no_river_has_gets_a_warning(tmp_path):
+    river = read(write(tmp_path / "r.gpkg", b.plain(slope=b.SLOPE * 1000, manning_n=0.01)))
+    assert b.said(river.warnings, "over 5 m/s on 5 reaches")
+
+
 def box(west, south, east, north):
     return shapely.box(*at(west, south), *at(east, north))
 

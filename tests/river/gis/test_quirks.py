@@ -49,6 +49,11 @@ def test_lengths_are_true_in_any_coordinate_system(tmp_path, crs):
     assert_drawn_downstream(river)
 
 
+@pytest.mark.parametrize("code", [4326, 32617])
+def test_a_prj_file_is_named_by_its_code(tmp_path, code):
+    assert read(write(tmp_path / "r.shp", b.hydrorivers().to_crs(code))).crs == f"EPSG:{code}"
+
+
 def test_a_coordinate_system_with_no_code(tmp_path):
     path = write(tmp_path / "r.shp", b.plain().to_crs(4326))
     path.with_suffix(".prj").write_text(

@@ -10,6 +10,9 @@ from monitornet.river.channel import travel_times_s
 from monitornet.river.gis.hydraulics import jobson_velocity_m_s
 from monitornet.river.options import PointsFile, RiverOptions
 from monitornet.river.reading import inspect_river, read_river, read_river_with_points
+from monitornet.simulation.plan import plan_runs
+from monitornet.simulation.run import simulate_run
+from monitornet.simulation.settings import SimulationSettings, SpillSettings
 from tests.river.gis import builders as b
 
 pytestmark = pytest.mark.filterwarnings("ignore:Measured")
@@ -36,7 +39,7 @@ def test_files_are_read_with_no_options(shared_data, name, reaches, km, outlets,
 
 
 @pytest.mark.parametrize("name", ["walker", "yahara", "new_hope"])
-def test_nhdplus_flows_and_travel_times_are_kept(shared_data, name):
+def test_nhdplus_flows_and_travel_times_are_simulated(shared_data, tmp_path, name):
     path = shared_data / f"rivers/{name}.gpkg"
     table, river = flowlines(path), read_river(RiverOptions(path=path))
     b.assert_sound(river)
@@ -52,6 +55,14 @@ def test_nhdplus_flows_and_travel_times_are_kept(shared_data, name):
     )
     sites = nx.shortest_path(river.graph, str(stem.COMID[stem.Hydroseq.idxmax()]), river.outlets[0])
     assert sum(travel_times_s(river)[site] for site in sites[:-1]) == pytest.approx(implied_s, rel=0.1)
+
+    settings = SimulationSettings(days=5)
+    plan = plan_runs(river, None, settings, SpillSettings(start_h=0), sites[:1])
+    run, last = simulate_run(plan.job("design", 0), tmp_path), river.node_index[sites[-1]]
+    minutes, mg_l = run.whole_curve(0, last)
+    assert abs(run.health.flow_error_percent) < 2
+    assert run.mean_flow_m3s[last] == pytest.approx(outlet.QE_MA * b.CFS, rel=0.02)
+    assert 60 * minutes[mg_l.argmax()] == pytest.approx(implied_s, rel=0.1)
 
 
 def test_jobsons_relation_gives_the_velocities_of_nhdplus(shared_data):
