@@ -91,9 +91,7 @@ def _dry_spill_warning(by_node: dict[str, int], partial: int, spill_count: int) 
             f"their node, and count as undetected: at {', '.join(named)}{rest}."
         )
     if partial:
-        findings.append(
-            f"{partial:,} spills lost over a tenth of their mass because their node was dry for a while."
-        )
+        findings.append(f"For {partial:,} of the spills, the node was dry for over a tenth of the release.")
     remedy = "Leave dry nodes out of `spills.nodes`, set `spills.start_h` to wet hours, or add a base flow."
     return [" ".join([*findings, remedy])] if findings else []
 
@@ -107,20 +105,21 @@ def _continuity_warnings(worst: dict[str, float | None], *, any_dry: bool) -> li
     }
     if (worst["quality"] or 0) < 0:
         remedies["quality"] = (
-            "SWMM has made mass, so some concentrations are too high. That happens where an outfall flows "
-            f"backward, and where a conduit empties within one step. {shorter_step}"
+            "SWMM has made mass, so some concentrations are too high and some detections false. That "
+            "happens where conduits fill from dry and where an outfall flows backward. Start the spills "
+            "once the model is wet, with `spills.start_h`, or try a shorter `simulation.routing_step_s`."
         )
     elif any_dry:
         remedies["quality"] = "SWMM has lost mass, which includes the spills at dry nodes."
     return [
-        f"SWMM's {kind} continuity error reached {error:.1f}%. {remedies[kind]}"
+        f"SWMM's {kind} continuity error reached {error:,.1f}%. {remedies[kind]}"
         for kind, error in worst.items()
         if error is not None and not abs(error) <= _CONTINUITY_LIMIT_PERCENT
     ]
 
 
 def _unfinished_warning(healths: list[RunHealth]) -> list[str]:
-    remaining_percent = sum(health.remaining_percent for health in healths) / max(1, len(healths))
+    remaining_percent = sum(min(health.remaining_percent, 100) for health in healths) / max(1, len(healths))
     if remaining_percent <= _REMAINING_LIMIT_PERCENT:
         return []
     return [

@@ -160,8 +160,9 @@ def _started(scratch: Path, name: str, *, save_results: bool) -> Iterator[None]:
     with chdir(scratch):
         simulation = PySWMM(MODEL_NAME, REPORT_NAME, OUTPUT_NAME)
         try:
+            # pyswmm closes a model that fails to open, and closing it twice would crash the engine.
+            simulation.swmm_open()
             try:
-                simulation.swmm_open()
                 simulation.swmm_start(save_results)
                 yield
             finally:

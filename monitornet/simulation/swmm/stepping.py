@@ -63,7 +63,7 @@ class Stepper:
             count = self._advance_plainly(probes, rows, times_s, interval_s)
         else:
             count, self.time_s, failure = _advance(
-                *self._library,
+                self._library,
                 probes.table,
                 probes.factors,
                 rows,
@@ -100,7 +100,7 @@ def _read_plainly(probes: Probes, row: Floats) -> None:
 
 
 @cache
-def _live_library() -> tuple[int, ...] | None:
+def _live_library() -> tuple[int, int, int] | None:
     """The addresses of the step and the two getters, in the library that holds the open model."""
     for path in sorted(Path(solver.__file__).parent.glob("*swmm5*")):
         try:
@@ -116,10 +116,12 @@ def _live_library() -> tuple[int, ...] | None:
         if not read_node(0, _NODE_HEAD, ctypes.byref(head)) and head.value == solver.node_get_result(
             0, _NODE_HEAD
         ):
-            return tuple(
-                ctypes.cast(call, ctypes.c_void_p).value or 0 for call in (step, read_node, read_link)
-            )
+            return _address(step), _address(read_node), _address(read_link)
     return None
+
+
+def _address(function: Any) -> int:
+    return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
 def _call_c_function(_: Any, address: Any, arguments: Any) -> Any:
@@ -149,9 +151,7 @@ def _is_due(before_s: float, after_s: float, interval_s: float) -> bool:
 
 @kernel
 def _advance(
-    step: int,
-    read_node: int,
-    read_link: int,
+    library: tuple[int, int, int],
     table: Ints32,
     factors: Floats,
     rows: Floats,
@@ -160,6 +160,7 @@ def _advance(
     period_s: float,
     result: Floats,
 ) -> tuple[int, float, int]:
+    step, read_node, read_link = library
     count, time_s, address = 0, times_s[0], result.ctypes.data
     while count < len(rows) and time_s < period_s:
         failure = _call(step, (address,))

@@ -140,7 +140,7 @@ class _Sweep:
         crowded = np.flatnonzero(counts > _MOST_PUFFS).tolist()
         slices += [self._sliced(spill, self._arrivals_g(arriving, spill)) for spill in crowded]
         kept = counts[arriving.spill] <= _MOST_PUFFS
-        return Puffs(*(field[kept] for field in arriving)) if crowded else arriving
+        return Puffs._make(field[kept] for field in arriving) if crowded else arriving
 
     def _sliced(self, spill: int, departures_g: Floats) -> Slices:
         slices = sliced(spill, departures_g, self._sample_s)
@@ -177,7 +177,7 @@ class _Sweep:
         hydraulics, layout, stated = self._hydraulics, self._job.model.layout, self._job.transport.dispersion
         flow_m3s = hydraulics.link_flow_m3s[link]
         if not layout.is_conduit[link]:
-            return np.zeros_like(flow_m3s)
+            return np.zeros(len(flow_m3s), dtype=np.float32)
         area_m2 = hydraulics.link_volume_m3[link] / float(layout.length_m[link])
         if isinstance(stated, str):
             barrels, depth_m = float(layout.barrels[link]), hydraulics.link_depth_m[link]
@@ -201,6 +201,6 @@ def _source_slices(spills: Spills, longest_s: float) -> dict[int, Slices]:
     slices = Slices(spill, start_s, end_s, (spills.mass_kg * _G_PER_KG / counts)[spill])
     nodes, firsts, sizes = np.unique(spills.source[spill], return_index=True, return_counts=True)
     return {
-        node: Slices(*(field[first : first + size] for field in slices))
+        node: Slices._make(field[first : first + size] for field in slices)
         for node, first, size in zip(nodes.tolist(), firsts.tolist(), sizes.tolist(), strict=True)
     }

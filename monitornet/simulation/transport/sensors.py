@@ -55,7 +55,7 @@ class Sensors:
     def read_tank(self, node: int, spill: int, start_s: float, mg_l: Floats) -> None:
         if node >= self._sites:
             return
-        curve_mg_l = self._at_reports(mg_l)
+        curve_mg_l = self._at_reports(mg_l).astype(np.float64)
         steps, readings = (
             np.empty(len(curve_mg_l), dtype=np.int32),
             np.empty(len(curve_mg_l), dtype=np.float32),

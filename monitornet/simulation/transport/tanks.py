@@ -78,7 +78,7 @@ def replay_tanks(job: RunJob, spills: Spills, scratch: Path) -> Carried:
         scaled(log.readings(), delivery.correction),
         delivery.released_share,
         outcome.mean_flow_m3s,
-        health_of(outcome, spills.mass_kg @ traced),
+        health_of(outcome, float(spills.mass_kg @ traced)),
     )
 
 
