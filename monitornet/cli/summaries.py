@@ -16,6 +16,7 @@ from monitornet.report.wording import (
     percent,
     percent_range,
     required_percent,
+    time_unit,
 )
 from monitornet.study.results import CompareResult, DesignResult, Network, Result, SweepResult
 
@@ -56,7 +57,7 @@ def _design(result: DesignResult) -> None:
     names = {
         key: method_name(key) if net.runs_used else "Your network" for key, net in result.designs.items()
     }
-    say(f"Scored on {counted(result.validation.runs, 'validation run')}:")
+    say(f"Scored on {counted(result.validation.runs, 'validation run')}, with 95% intervals in brackets:")
     say_table(
         ["Method", "Runs used", "Seconds", "Mean time (min)", "Reliability", "Verdict", "Sites"],
         [
@@ -93,16 +94,15 @@ def _scores(network: Network) -> list[str]:
 
 
 def _say_measures(measures: Measures, min_reliability: float) -> None:
-    if measures.mean_detection_min is not None:
-        interval = measures.mean_detection_ci
-        margin = (
-            f" (95% interval {number(interval[0], 1)} to {number(interval[1], 1)} min)" if interval else ""
-        )
-        say(f"Mean detection time: {duration(measures.mean_detection_min)}{margin}.")
-    reliability_range = percent_range(*measures.reliability_ci)
+    if (mean_min := measures.mean_detection_min) is not None:
+        minutes = _with_interval(Estimate(mean_min, measures.mean_detection_ci), 1)
+        in_words = f", or {duration(mean_min)}" if time_unit(mean_min)[1] > 1 else ""
+        say(f"Mean detection time: {minutes} minutes{in_words}.")
+    low, high = measures.reliability_ci
+    spread = f" ({percent_range(low, high)})" if percent(low) != percent(high) else ""
     say(
-        f"Spills detected: {percent(measures.reliability)} (95% interval {reliability_range}); "
-        f"the {required_percent(min_reliability)} asked for is {measures.verdict}."
+        f"Spills detected: {percent(measures.reliability)}{spread}. "
+        f"The {required_percent(min_reliability)} asked for is {measures.verdict}."
     )
     for name, label in _OTHER_MEASURES.items():
         if (value := getattr(measures, name)) is not None:

@@ -73,9 +73,19 @@ def _section_lines(
 def _line(key: str, stated: Any, default: Any) -> str:
     example, meaning = _SUGGESTIONS.get(key, ("", ""))
     section, _, name = key.rpartition(".")
-    entry = f"# {name}: {example or as_yaml(default)}" if stated is None else f"{name}: {as_yaml(stated)}"
+    entry = (
+        f"# {name}: {example or as_yaml(_rounded(default))}"
+        if stated is None
+        else f"{name}: {as_yaml(stated)}"
+    )
     entry = "  " + entry if section else entry
     return f"{entry:<{_COMMENT_COLUMN - 2}}  # {meaning}" if meaning else entry
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
 def _with_relative_paths(value: Any, folder: Path) -> Any:
