@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -88,14 +88,14 @@ class Model:
         count = options.rain_zones or fitted_zone_count(float(self._local_km2.sum()))
         return assign_zones(self._below, self._local_km2, count)
 
-    def nodes(self, zones: Ints, point_names: Mapping[Place, str]) -> tuple[Node, ...]:
+    def nodes(self, zones: Ints) -> tuple[Node, ...]:
         inflow_m3s, xy = self._local(self._flow_m3s), self._coordinates()
         return tuple(
             Node(
                 name=self.names[place],
                 x=xy[site][0],
                 y=xy[site][1],
-                label=", ".join(filter(None, [point_names.get(place), self._lines.names[place.line]])),
+                label=self._lines.names[place.line],
                 elevation_m=self._elevation_m(place),
                 local_area_km2=_tidy(self._local_km2[site]),
                 mean_inflow_m3s=_tidy(inflow_m3s[site]),

@@ -36,11 +36,10 @@ _MOST_WARNINGS = 10
 
 @dataclass(frozen=True)
 class Points:
-    """`names` are unique. `labels` are the file's own names, and empty where it gives none."""
+    """`names` are unique, and `xy` is in the river's plane."""
 
     file: PointsFile
     names: list[str]
-    labels: list[str]
     xy: Floats
     weights: list[float | None]
     notes: tuple[str, ...]
@@ -114,7 +113,7 @@ def read_points(file: PointsFile, frame: Frame | None) -> Points:
     labels = ids_of(records, columns["name"]).tolist() if "name" in columns else [""] * len(xy)
     taken: set[str] = set()
     names = [unused_name(label or f"{file.path.stem} {row + 1}", taken) for row, label in enumerate(labels)]
-    return Points(file, names, labels, xy, [None if np.isnan(w) else w for w in weights.tolist()], notes)
+    return Points(file, names, xy, [None if np.isnan(w) else w for w in weights.tolist()], notes)
 
 
 def _choose_layer(layers: list[Layer], file: PointsFile) -> Layer:

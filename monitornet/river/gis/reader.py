@@ -44,16 +44,13 @@ def read_gis(
         raise notes.error(f"with its points it has {len(places):,} sites, and the limit is {MAX_NODES:,}.")
 
     model = Model(lines, hydrology, places, frame)
-    point_names: dict[Place, str] = {}
-    for points, at, _ in snapped.values():
-        point_names = dict(zip(at, points.labels, strict=True)) | point_names
     zones = model.zones(options)
     reaches = model.reaches(notes)
     subcatchments = model.subcatchments(zones, catchments, options, notes)
     river = River(
         path=options.path,
         kind="gis",
-        nodes=model.nodes(zones, point_names),
+        nodes=model.nodes(zones),
         reaches=reaches,
         source=source.figures,
         subcatchments=subcatchments,

@@ -60,7 +60,7 @@ def test_a_point_gets_a_node_of_its_own(tmp_path, river_file, form):
         ("007", "3+2000", 30, 2.5),
         ("Curtume São João", "5+2000", 700, None),
     ]
-    assert b.by_name(river.nodes)["3+2000"].label == "007, Mill Creek"
+    assert b.by_name(river.nodes)["3+2000"].label == "Mill Creek"
     assert b.said(river.warnings, "Curtume", "700 m") and not b.said(river.warnings, "007 lies")
     assert b.flows(river)["5-out"] == pytest.approx(2)
 
