@@ -29,6 +29,6 @@ def has_other_version(head: bytes) -> bool:
 
 def _checksum(body: bytes | memoryview, key: str) -> bytes:
     # With the key in the sum, a whole entry under another run's name fails it too.
-    digest = hashlib.sha256(key.encode("ascii"))
+    digest = hashlib.sha256(SIGNATURE + key.encode("ascii"))
     digest.update(body)
     return digest.digest()

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from monitornet.detection.curves import Readings, RunCurves, RunHealth
 from monitornet.simulation.envelope import seal, unseal
+from monitornet.simulation.prediction import from_misses, to_misses
 
 _LENGTH = struct.Struct("<Q")
 _ZSTD_LEVEL = 1
+_CONCENTRATION_TYPE = "f4"
 _SUMMARY_TYPES = {
     "source": "i4",
     "start_s": "f8",
@@ -21,7 +23,7 @@ _SUMMARY_TYPES = {
     "released_share": "f8",
     "mean_flow_m3s": "f8",
 }
-_READINGS_TYPES = {"spill": "i4", "node": "i4", "offsets": "i8", "step": "i4", "mg_l": "f4"}
+_READINGS_TYPES = {"spill": "i4", "node": "i4", "offsets": "i8", "step": "i4", "mg_l": _CONCENTRATION_TYPE}
 _NO_READINGS = Readings(
     spill=np.empty(0, np.int32),
     node=np.empty(0, np.int32),
@@ -74,17 +76,24 @@ class _Blocks:
 
 
 def _pack(values: NDArray[Any], code: str) -> bytes:
-    """Differences of the bit patterns, a byte plane at a time. Smooth curves leave high planes near 0."""
-    bits = np.ascontiguousarray(values, dtype=f"<{code}").view(f"<u{code[1]}")
-    differences = bits.copy()
-    differences[1:] -= bits[:-1]
-    return differences.view(np.uint8).reshape(-1, bits.itemsize).T.tobytes()
+    """Differences from what is expected, a byte plane at a time, so that the high planes are nearly all 0."""
+    values = np.ascontiguousarray(values, dtype=f"<{code}")
+    bits = values.view(f"<u{code[1]}")
+    if code == _CONCENTRATION_TYPE:
+        differences = to_misses(values)
+    else:
+        differences = bits.copy()
+        differences[1:] -= bits[:-1]
+    return b"".join(plane.copy().data for plane in differences.view(np.uint8).reshape(-1, bits.itemsize).T)
 
 
 def _unpack(block: bytes, code: str) -> NDArray[Any]:
     width = int(code[1])
     planes = np.frombuffer(block, np.uint8).reshape(width, -1)
-    differences = np.empty(planes.shape[::-1], np.uint8)
+    interleaved = np.empty(planes.shape[::-1], np.uint8)
     for index, plane in enumerate(planes):  # several times quicker than copying the transpose
-        differences[:, index] = plane
-    return np.cumsum(differences.ravel().view(f"<u{width}"), dtype=f"u{width}").view(code)
+        interleaved[:, index] = plane
+    differences = interleaved.ravel().view(f"<u{width}")
+    if code == _CONCENTRATION_TYPE:
+        return from_misses(differences)
+    return np.cumsum(differences, dtype=f"u{width}").view(code)

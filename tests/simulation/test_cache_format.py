@@ -44,7 +44,7 @@ def test_the_stored_entry_of_format_1_is_read_as_it_was_written():
 def test_an_entry_can_be_read_from_the_documented_layout_alone():
     entry = encode_run(SMALL_RUN, KEY)
     assert entry[:12] == b"\x89MNRUN\r\n\x01\0\0\0"
-    assert entry[12:44] == hashlib.sha256(KEY.encode() + entry[44:]).digest()
+    assert entry[12:44] == hashlib.sha256(entry[:12] + KEY.encode() + entry[44:]).digest()
     blocks, at = [], 44
     while at < len(entry):
         (length,) = struct.unpack_from("<Q", entry, at)
@@ -52,10 +52,18 @@ def test_an_entry_can_be_read_from_the_documented_layout_alone():
         at += 8 + length
     assert len(blocks) == 16
     assert json.loads(blocks[0])["report_step_s"] == 900
-    planes = blocks[10]
-    differences = [int.from_bytes(planes[index::6], "little") for index in range(6)]
-    bits = [total % 2**32 for total in accumulate(differences)]
-    assert list(struct.unpack("<6f", struct.pack("<6I", *bits))) == SMALL_RUN.highs.mg_l.tolist()
+    differences, misses = (
+        [int.from_bytes(planes[index::6], "little") for index in range(6)] for planes in blocks[9:11]
+    )
+    assert [total % 2**32 for total in accumulate(differences)] == SMALL_RUN.highs.step.tolist()
+    values = [1.0] * 4
+    for miss in misses:
+        d, c, b, a = values[-4:]
+        guess = ((a * a) * (a * a)) * (((c * c) * (c * c)) / ((((b * b) * (b * b)) * (b * b)) * d))
+        (bits,) = struct.unpack("<I", struct.pack("<f", guess if 1e-37 < guess < 1e38 else 1))
+        bits += -(miss + 1) // 2 if miss % 2 else miss // 2
+        values += struct.unpack("<f", struct.pack("<I", bits % 2**32))
+    assert values[4:] == SMALL_RUN.highs.mg_l.tolist()
 
 
 @pytest.mark.parametrize("count", [0, 1, 1000])

@@ -20,6 +20,7 @@ SAMPLING_DELAY_S = 0.001
 # SWMM refuses a series whose times do not increase.
 _SHORTEST_EDGE_S = 0.02
 _TINY_MG = 1e-30
+_BEYOND_ANY_RUN_S = 1e12
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,14 @@ class Pulses:
     peak_mg_s: Floats
 
     def series(self, spill: int) -> list[tuple[float, float]]:
-        """Seconds and mg/s, cut at the start of the run."""
+        """Seconds and mg/s, from the start of the run."""
         times_s, peak = self.corners_s[spill], self.peak_mg_s[spill]
         rates = (0.0, peak, peak, 0.0)
         points = [
             (float(time_s), float(rate)) for time_s, rate in zip(times_s, rates, strict=True) if time_s > 0
         ]
-        return points if times_s[0] > 0 else [(0.0, float(np.interp(0.0, times_s, rates))), *points]
+        # Outside a series SWMM searches it anew at every step, so it is made to span any run.
+        return [(0.0, float(np.interp(0.0, times_s, rates))), *points, (_BEYOND_ANY_RUN_S, 0.0)]
 
 
 def as_pulses(spills: Spills, clock: Clock) -> Pulses:
