@@ -25,8 +25,8 @@ from monitornet.simulation.workers.dispatch import Workers, dispatch
 from monitornet.simulation.workers.local import LocalWorkers, usable_cores
 from monitornet.simulation.workers.outcomes import Failed, Finished
 
-# A run this long is worth judging by even if it included a worker's start-up.
-_LONG_RUN_S = 45
+# A run this long is worth judging by even if it is a worker's or a stream's first.
+_LONG_RUN_S = 10
 
 
 class _RunId(NamedTuple):

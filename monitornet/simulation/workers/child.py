@@ -1,7 +1,7 @@
 """The program of a worker process. It reads jobs on standard input and answers on standard output.
 
-The parent starts it in an empty scratch folder. Both ends of the pipes are this package, which is why
-pickle is safe on them.
+Before the answer to a job it may send numbers, each the seconds now left for the run. The parent starts it
+in an empty scratch folder. Both ends of the pipes are this package, which is why pickle is safe on them.
 """
 
 import faulthandler
@@ -12,7 +12,6 @@ import shutil
 import signal
 import sys
 import threading
-import time
 import traceback
 from contextlib import suppress
 from pathlib import Path
@@ -35,25 +34,40 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, lambda *_: _leave(scratch))
     requests, answers = _take_pipes()
     # Loaded before we say that we are ready, so that the time limit of a run does not cover it.
+    import monitornet.simulation.prediction
     import monitornet.simulation.run
     import monitornet.simulation.run_format  # noqa: F401
+    from monitornet.simulation.workers.stopwatch import Stopwatch
 
+    def send(message: bytes) -> None:
+        try:
+            answers.write(message)
+            answers.flush()
+        except OSError:
+            _leave(scratch)
+
+    def allow(seconds: float) -> None:
+        _end_by_force_after(seconds)
+        send(pickle.dumps(float(seconds)))
+
+    stopwatch = Stopwatch(allow)
     jobs: queue.SimpleQueue[RunJob] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs, scratch), daemon=True).start()
-    try:
-        answers.write(READY)
-        warm = False
-        while True:
-            answers.flush()
-            job = jobs.get()
-            # The parent enforces the limit. If it is gone and SWMM never lets Python run again, this ends us.
-            faulthandler.dump_traceback_later(job.time_limit_s + _GRACE_S, exit=True)
-            answer = _attempt(job, scratch, warm)
-            faulthandler.cancel_dump_traceback_later()
-            pickle.dump(answer, answers)
-            warm = True
-    except OSError:
-        _leave(scratch)
+    send(READY)
+    warm = False
+    while True:
+        job = jobs.get()
+        _end_by_force_after(job.time_limit_s)
+        stopwatch.start(job.time_limit_s)
+        result = _attempt(job, scratch)
+        faulthandler.cancel_dump_traceback_later()
+        send(pickle.dumps(Finished(result, stopwatch.seconds, warm) if isinstance(result, bytes) else result))
+        warm = True
+
+
+def _end_by_force_after(seconds: float) -> None:
+    """The parent enforces time limits. This is in case it is gone, and SWMM never lets Python run again."""
+    faulthandler.dump_traceback_later(seconds + _GRACE_S, exit=True)
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
@@ -78,11 +92,10 @@ def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[RunJob]", scratch: Path
         _leave(scratch)
 
 
-def _attempt(job: "RunJob", scratch: Path, warm: bool) -> Finished | Failed | InputError | StorageError:
+def _attempt(job: "RunJob", scratch: Path) -> bytes | Failed | InputError | StorageError:
     from monitornet.simulation.run import simulate_run
     from monitornet.simulation.run_format import encode_run
 
-    started = time.perf_counter()
     try:
         entry = encode_run(simulate_run(job, scratch), job.key)
     except (InputError, StorageError) as error:
@@ -93,7 +106,7 @@ def _attempt(job: "RunJob", scratch: Path, warm: bool) -> Finished | Failed | In
     # SWMM does not check all its writes, so a run that filled the disk cannot be trusted.
     fault = storage_fault(scratch)
     empty_scratch(scratch)
-    return fault or Finished(entry, time.perf_counter() - started, warm)
+    return fault or entry
 
 
 def _leave(scratch: Path) -> NoReturn:

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, field
 
+# For a worker to start, or to compile a kernel. Neither counts against the time limit of a run.
+SET_UP_LIMIT_S = 600.0
+
 
 @dataclass(frozen=True)
 class Finished:
-    """A run's cache entry. `warm` is False for a process's first run, which also loads and compiles code."""
+    """A run's cache entry. `warm` is False for a process's first run, which is a little slower."""
 
     entry: bytes
     seconds: float

@@ -17,12 +17,11 @@ import monitornet
 from monitornet.errors import MonitornetError, SimulationError
 from monitornet.simulation.job import RunJob
 from monitornet.simulation.workers import child
-from monitornet.simulation.workers.outcomes import Failed, Finished, Outcome
+from monitornet.simulation.workers.outcomes import SET_UP_LIMIT_S, Failed, Finished, Outcome
 from monitornet.simulation.workers.scratch import files_to_inspect, make_scratch, storage_fault
 
 # SWMM leaks a file handle in each run with a rain file, and macOS allows a process 256.
 RUNS_PER_PROCESS = 200
-_START_LIMIT_S = 600
 _ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
@@ -82,22 +81,31 @@ class WorkerProcess:
         """The process's answer, or None if it ended without one."""
         if not self._ready and not self._await_ready():
             return None
-        alarm = _alarm(job.time_limit_s, self)
+        alarm = self._alarm(job.time_limit_s)
         try:
             pickle.dump(job, self._requests)
             self._requests.flush()
-            return cast("Outcome | MonitornetError", pickle.load(self._answers))
+            while isinstance(message := pickle.load(self._answers), float):
+                alarm.cancel()
+                alarm = self._alarm(message)
+            return cast("Outcome | MonitornetError", message)
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
         finally:
             alarm.cancel()
 
     def _await_ready(self) -> bool:
-        alarm = _alarm(_START_LIMIT_S, self)
+        alarm = self._alarm(SET_UP_LIMIT_S)
         # A site's own start-up script may print before the worker has taken over the pipe.
         self._ready = any(line.endswith(child.READY) for line in self._answers)
         alarm.cancel()
         return self._ready
+
+    def _alarm(self, seconds: float) -> threading.Timer:
+        timer = threading.Timer(seconds, self._time_out)
+        timer.daemon = True
+        timer.start()
+        return timer
 
     def _time_out(self) -> None:
         self._timed_out = True
@@ -121,13 +129,6 @@ class WorkerProcess:
         return "\n".join([f"Its worker process died{when} ({how}).", *last_words])
 
 
-def _alarm(seconds: float, worker: WorkerProcess) -> threading.Timer:
-    timer = threading.Timer(seconds, worker._time_out)
-    timer.daemon = True
-    timer.start()
-    return timer
-
-
 def _start(scratch: Path, log: IO[bytes]) -> "subprocess.Popen[bytes]":
     # In a process group of its own, a worker does not hear the terminal's Ctrl-C even while it starts.
     return subprocess.Popen(
@@ -136,19 +137,20 @@ def _start(scratch: Path, log: IO[bytes]) -> "subprocess.Popen[bytes]":
         stdout=subprocess.PIPE,
         stderr=log,
         cwd=scratch,
-        env=_environment(),
+        env=_environment(scratch),
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
 
 
-def _environment() -> dict[str, str]:
+def _environment(scratch: Path) -> dict[str, str]:
     """Ours, with one thread for each numerical library and a path to this very copy of the package."""
     path = [str(Path(part).absolute()) for part in os.environ.get("PYTHONPATH", "").split(os.pathsep) if part]
     home = Path(monitornet.__file__).absolute().parent.parent
     if home not in map(Path, site.getsitepackages()):
         path.insert(0, str(home))
     environment = {**os.environ, **{f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD}}
+    environment |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(scratch))  # SWMM makes temporary files
     environment["PYTHONPATH"] = os.pathsep.join(path)
     if environment.get("NUMBA_CACHE_DIR"):
         environment["NUMBA_CACHE_DIR"] = str(Path(environment["NUMBA_CACHE_DIR"]).absolute())
