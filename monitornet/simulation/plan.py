@@ -28,7 +28,7 @@ from monitornet.simulation.swmm.options import gauge_steps_s, read_options
 from monitornet.simulation.swmm.preparation import prepare_model
 
 _RAIN, _STARTS, _MASSES, _DURATIONS = range(4)
-_PLOTTED_SPILLS = 6
+_PLOTTED_SPILLS = 3
 
 
 @dataclass(frozen=True)
