@@ -11,7 +11,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 CLICK = """async (share) => {
-    const river = JSON.parse(document.getElementById("map-data").textContent);
+    const river = (window.river ??= JSON.parse(document.getElementById("map-data").textContent));
     const svg = document.querySelector(".map > svg");
     const node = Math.floor(share * river.x.length);
     const { x, y } = new DOMPoint(river.x[node], river.y[node]).matrixTransform(svg.getScreenCTM());
@@ -34,10 +34,16 @@ def main():
         page.goto(options.report.resolve().as_uri())
         page.wait_for_selector("[aria-busy], .chart:not(:has(.main-svg))", state="detached")
         page.locator(".map").scroll_into_view_if_needed()
+        tools = page.context.new_cdp_session(page)
+        tools.send("Performance.enable", {"timeDomain": "threadTicks"})
         times_ms = [page.evaluate(CLICK, click / options.clicks) for click in range(options.clicks)]
+        metrics = {
+            metric["name"]: metric["value"] for metric in tools.send("Performance.getMetrics")["metrics"]
+        }
         sites = page.locator(".sites path").count()
     print(f"{options.report}: {sites:,} sites, {options.report.stat().st_size / 1e6:.1f} MB")
     print(f"click to frame: median {statistics.median(times_ms):.0f} ms, slowest {max(times_ms):.0f} ms")
+    print(f"the page's own CPU time: {1000 * metrics['TaskDuration'] / options.clicks:.0f} ms a click")
 
 
 if __name__ == "__main__":

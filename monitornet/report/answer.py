@@ -58,8 +58,9 @@ def _lead(content: DesignContent) -> str:
         )
     if measures.mean_detection_min is None:
         return f"{subject} none of the simulated spills."
+    _, share, *_ = goals.measures_in_use(content.background.problem)
     return (
-        f"{subject} {percent(measures.reliability)} of the simulated spills, on average "
+        f"{subject} {share.say(measures.reliability)} of the simulated spills, on average "
         f"{duration(measures.mean_detection_min)} after the spill begins."
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from monitornet.detection.intervals import Estimate
+from monitornet.detection.intervals import TOLERANCE, Estimate
 from monitornet.detection.measures import Difference, Measures, Quantity
 from monitornet.placement.problem import QUANTITIES, Problem
 from monitornet.report import plotting, wording
@@ -34,7 +34,12 @@ class Measure:
         return getattr(measures, self.verdict_field) if self.verdict_field and self.limit else None
 
     def say(self, value: float | None, like: float | None = None) -> str:
-        return duration(value, like) if self.kind == "time" else wording.percent(value)
+        """A share that rounds up to a limit that it misses must not seem to meet it."""
+        if self.kind == "time":
+            return duration(value, like)
+        text = wording.percent(value)
+        misses = value is not None and value < (self.limit or 0) - TOLERANCE
+        return f"just under {text}" if misses and text == wording.percent(self.limit) else text
 
     def say_range(self, interval: tuple[float, float] | None, like: float | None = None) -> str:
         if interval is None:

@@ -36,10 +36,11 @@ def judge_optimality(content: DesignContent) -> Judgement:
         ]
     value = problem.objective(network.design, network.sites)
     proven = proven_network(content)
+    rivals = "network" if network.placement else "network of this size"
     if proven is not None and _same(value, problem.objective(proven.design, proven.sites)):
         return "No, as far as the runs can tell.", [
-            f"The aim is to {goals.aim(problem)}. It is proven that no other sites within the rules "
-            f"do this better on the {counted(network.design.runs, 'design run')}.",
+            f"The aim is to {goals.aim(problem)}. It is proven that no other {rivals} within the rules "
+            f"does this better on the {counted(network.design.runs, 'design run')}.",
             *_true_gap(content),
         ]
     bounds = [f.placement.bound for f in content.found if f.placement and f.placement.bound is not None]

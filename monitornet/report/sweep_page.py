@@ -98,9 +98,9 @@ def _table(content: SweepContent, cells: Sequence[SweepCell], measures: Sequence
         Cell(counted(len(cell.network.sites), "sensor"), f"to catch {required_percent(cell.min_reliability)}")
         for cell in cells
     ]
-    # Each row has its own required share, so the verdicts come from the rows and not from the scenario.
+    # Each row has its own required share, which the last column judges.
     judged = [
-        replace(measure, limit=1.0) if measure.field == "reliability" else measure for measure in measures
+        replace(measure, limit=None) if measure.field == "reliability" else measure for measure in measures
     ]
     columns = [
         Column("Setting", settings, figures=False),

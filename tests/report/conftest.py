@@ -9,32 +9,27 @@ from tests.report.reader import Reader
 
 
 @pytest.fixture(scope="package")
-def browser():
+def reader_at_desk():
+    """One tab for all tests, since a new one costs more than most of them do."""
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on PATH")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program)
-        yield browser
+        page = browser.new_page(offline=True, permissions=["clipboard-read", "clipboard-write"])
+        page.set_default_timeout(120_000)
+        yield Reader(page)
         browser.close()
 
 
 @pytest.fixture
-def read(browser):
+def read(reader_at_desk):
     """Opens pages. The test fails if any of them logs an error or asks for anything but itself."""
-    context = browser.new_context(viewport={"width": 1280, "height": 900}, offline=True)
-    context.set_default_timeout(120_000)
-    readers = []
-
-    def open_page(path, **options):
-        readers.append(Reader(context.new_page(), path, **options))
-        return readers[-1]
-
-    yield open_page
-    context.close()
-    for reader in readers:
-        assert reader.errors == []
-        assert reader.requests == [reader.address]
+    reader = reader_at_desk
+    reader.opened, reader.requests, reader.errors = [], [], []
+    yield reader.open
+    assert reader.errors == []
+    assert reader.requests == reader.opened
 
 
 @pytest.fixture(scope="package")

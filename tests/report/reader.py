@@ -4,19 +4,24 @@ import json
 
 
 class Reader:
-    def __init__(self, page, path, platform=None):
-        self.page, self.address = page, path.as_uri()
-        self.errors, self.requests = [], []
+    def __init__(self, page):
+        self.page = page
+        self.opened, self.requests, self.errors = [], [], []
+        self._tools = page.context.new_cdp_session(page)
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", lambda request: self.requests.append(request.url))
-        page.add_init_script(
-            f"Object.defineProperty(navigator, 'platform', {{value: {json.dumps(platform or 'Linux')}}})"
-        )
-        page.goto(self.address)
-        page.wait_for_selector("[aria-busy]", state="detached")
-        page.wait_for_selector(".chart:not(:has(.main-svg))", state="detached")
+
+    def open(self, path, platform="Linux"):
+        page = self.page
+        page.set_viewport_size({"width": 1280, "height": 900})
+        page.emulate_media(media="null")
+        self._tools.send("Emulation.setUserAgentOverride", {"userAgent": "Chromium", "platform": platform})
+        self.opened.append(path.as_uri())
+        page.goto(path.as_uri())
+        page.wait_for_selector("[aria-busy], .chart:not(:has(.main-svg))", state="detached")
         self.river = json.loads(page.text_content("#map-data"))
+        return self
 
     def text(self, selector):
         return self.page.text_content(selector)

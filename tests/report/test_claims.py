@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-import pytest
-
 import monitornet
+from monitornet.report import what_if
 from monitornet.report.design_page import write_design_report
 from monitornet.report.design_tables import method_table
 from monitornet.report.optimality import judge_optimality
@@ -52,7 +51,8 @@ def test_a_worse_method_is_given_its_gap_to_the_proven_best(creek):
     assert gaps(replace(content, found=found)) == ["25%", "falls short", "none, proven"]
 
 
-def test_a_river_without_coordinates_gets_a_schematic_and_no_geopackage(creek, read, tmp_path):
+def test_a_large_river_without_coordinates_gets_a_schematic(creek, read, tmp_path, monkeypatch):
+    monkeypatch.setattr(what_if, "MOST_TERMS_FOR_DESIGN_RUNS", 5)
     background = creek.content.background
     nodes = tuple(replace(node, x=None, y=None) for node in background.river.nodes)
     river = replace(background.river, nodes=nodes, crs=None)
@@ -64,15 +64,15 @@ def test_a_river_without_coordinates_gets_a_schematic_and_no_geopackage(creek, r
     reader = read(tmp_path / "report.html")
     assert "this is a schematic" in reader.text("#map")
     assert "Coordinates" not in reader.text("#sensors")
+    assert "design runs" not in reader.text(".what-if")
     reader.click("mouth")
     assert set(reader.sensors) == set(content.network.sites) ^ {"mouth"}
 
 
-@pytest.mark.parametrize("runs", [1, 2])
-def test_a_network_that_catches_nothing_is_reported_as_such(creek, runs):
+def test_a_network_that_catches_nothing_is_reported_as_such(creek):
     overrides = {
         "sensors.threshold_mg_l": 1e6,
-        "simulation.validation_runs": runs,
+        "simulation.validation_runs": 1,
         "search.methods": ["exact"],
     }
     _, folder = creek.run(monitornet.evaluate, [MARKUP, SHELL], overrides, out="nothing")

@@ -108,7 +108,6 @@ def test_the_copied_command_runs_in_a_shell_and_writes_the_report_of_that_networ
     reader = read(folder / "report.html")
     sites = {MARKUP, SHELL, "007"}
     reader.click(*sites.symmetric_difference(result.sites))
-    reader.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     reader.press("Copy as a command")
     reader.page.get_by_text("Copied.").wait_for()
     command = reader.page.evaluate("navigator.clipboard.readText()")

@@ -2,6 +2,7 @@ from importlib.resources import files
 
 import pytest
 
+from monitornet.report.goals import Measure
 from monitornet.report.wording import amount, duration, listed, percent
 
 DURATIONS = {
@@ -18,13 +19,13 @@ DURATIONS = {
 SHARES = {0: "0%", 0.0004: "under 0.1%", 0.8125: "81.3%", 0.9996: "over 99.9%", 1 - 1e-15: "100%"}
 
 
-def test_python_and_the_browser_say_figures_alike(browser):
-    page = browser.new_page()
+def test_python_and_the_browser_say_figures_alike(reader_at_desk):
+    page = reader_at_desk.page
+    page.goto("about:blank")
     page.add_script_tag(content=(files("monitornet.report") / "assets" / "wording.js").read_text("utf-8"))
     for say, cases in ((duration, DURATIONS), (percent, SHARES)):
         assert [say(value) for value in cases] == list(cases.values())
         assert page.evaluate(f"all => all.map(wording.{say.__name__})", list(cases)) == list(cases.values())
-    page.close()
 
 
 @pytest.mark.parametrize(
@@ -40,6 +41,11 @@ def test_a_column_shares_one_unit_unless_that_would_hide_a_short_time():
         "50 hours",
         "2 minutes",
     ]
+
+
+def test_a_share_never_seems_to_meet_a_limit_that_it_misses():
+    measure = Measure("reliability", "Spills caught", "share", limit=0.9)
+    assert [measure.say(share) for share in (0.899, 0.8997, 0.3 * 3)] == ["89.9%", "just under 90%", "90%"]
 
 
 def test_long_lists_are_cut_short():

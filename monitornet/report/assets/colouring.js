@@ -43,8 +43,12 @@ class Colouring {
   }
 
   paint(atNodes, belowNodes) {
-    const set = (element, name) => element.getAttribute("class") === name || element.setAttribute("class", name);
-    this.sites.forEach((dot, node) => set(dot, this.classOf(atNodes, node) + (this.allowed.has(node) ? "" : " barred")));
+    // Setting an attribute to the value that it has would still redraw the element.
+    const set = (element, value, name = "class") => {
+      if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+    };
+    const barred = (node) => (this.allowed.has(node) ? "" : " barred");
+    this.sites.forEach((dot, node) => set(dot, this.classOf(atNodes, node) + barred(node)));
     const { upstream, outlets, x, y } = this.map.river;
     this.reaches.forEach((reach, n) => set(reach, this.classOf(belowNodes, upstream[n])));
     for (const [halo, limit] of this.halos) {
@@ -53,7 +57,7 @@ class Colouring {
         ...this.reaches.filter((_, n) => under(belowNodes, upstream[n])).map((reach) => reach.getAttribute("d")),
         ...outlets.filter((node) => under(atNodes, node)).map((node) => `M${x[node]} ${y[node]}h0.01`),
       ];
-      halo.setAttribute("d", paths.join(""));
+      set(halo, paths.join(""), "d");
     }
   }
 }

@@ -1,7 +1,7 @@
 // The river map: zoom, markers, and choosing a site by pointer or keyboard. It knows nothing of detection.
 class RiverMap {
   static SVG = "http://www.w3.org/2000/svg";
-  static MARGIN_PX = 32;
+  static MARGIN_PX = 34;
   static REACH_PX = 22; // how far from a site a click still means that site
   static MOST_ZOOM = 200;
   static MOST_NAMED_OUTLETS = 3;
@@ -15,7 +15,7 @@ class RiverMap {
     this.ring.style.display = "none";
     for (const node of river.protected) this.marker("intakes", node, "path", { d: "M0 0v-13l-7-12h14l-7 12" });
     if (river.outlets.length <= RiverMap.MOST_NAMED_OUTLETS) {
-      for (const node of river.outlets) this.marker("outlets", node, "text", { y: 27 }).querySelector("text").append("outlet");
+      for (const node of river.outlets) this.marker("outlets", node, "text", { y: 30 }, "outlet");
     }
     this.listenToPointer();
     this.svg.addEventListener("keydown", (event) => this.onKey(event));
@@ -39,8 +39,8 @@ class RiverMap {
     const place = RiverMap.element("g", { "data-node": node }, this.svg.querySelector(`.${layer}`));
     this.moveTo(place, node);
     const pin = RiverMap.element("g", { class: "pin" }, place);
-    RiverMap.element(tag, attributes, pin);
-    if (text) RiverMap.element("text", { dy: "0.35em" }, pin).textContent = text;
+    const shape = RiverMap.element(tag, attributes, pin);
+    if (text) (tag === "text" ? shape : RiverMap.element("text", { dy: "0.35em" }, pin)).textContent = text;
     return place;
   }
 
@@ -168,7 +168,8 @@ class RiverMap {
       return forward > 0 ? forward + 2 * Math.abs(dx * down - dy * across) : Infinity;
     };
     const from = this.cursor;
-    const node = from < 0 ? this.best(this.centre, (dx, dy) => Math.hypot(dx, dy)) : this.best([x[from], y[from]], ahead);
+    const nearest = (dx, dy) => Math.hypot(dx, dy);
+    const node = from < 0 ? this.best(this.centre, nearest) : this.best([x[from], y[from]], ahead);
     if (node < 0) return;
     const [left, top] = this.toPixels(node);
     if (left < 0 || top < 0 || left > this.svg.clientWidth || top > this.svg.clientHeight) {

@@ -12,7 +12,7 @@
   for (const [node, count] of [...counts].reverse()) {
     const share = count / tally.of;
     const often = share >= 0.5;
-    const marker = map.marker("sensors", node, "circle", { r: often ? 7 + 8 * share : 3 + 10 * share }, often ? String(count) : "");
-    marker.classList.toggle("seldom", !often);
+    const radius = often ? 7 + 8 * share : 3 + 10 * share;
+    map.marker("sensors", node, "circle", { r: radius }, often ? String(count) : "").classList.toggle("seldom", !often);
   }
 })();

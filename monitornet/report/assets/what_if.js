@@ -117,10 +117,12 @@ class WhatIf {
       const { measure, kind, requirement } = card.dataset;
       const [value, before, limit] = [this.score.measures[measure], this.first.measures[measure], limits[measure]];
       const say = kind === "time" ? wording.duration : wording.percent;
-      const fails = limit && value !== null && (kind === "time" ? value > limit * (1 + tolerance) : value < limit - tolerance);
+      const beyond = kind === "time" ? value > limit * (1 + tolerance) : value < limit - tolerance;
+      const fails = Boolean(limit) && value !== null && beyond;
+      const roundsToLimit = fails && kind === "share" && say(value) === say(limit);
       card.dataset.value = value ?? "";
-      card.classList.toggle("alert", Boolean(fails));
-      card.querySelector(".value").textContent = say(value);
+      card.classList.toggle("alert", fails);
+      card.querySelector(".value").textContent = (roundsToLimit ? "just under " : "") + say(value);
       const remarks = [this.changed && `was ${say(before)}`, fails && `must be ${requirement}`];
       card.querySelector(".remark").textContent = remarks.filter(Boolean).join("; ");
     }
@@ -138,10 +140,11 @@ class WhatIf {
   brokenRules() {
     const { fixed, budget } = this.data;
     const { names } = this.river;
+    const overBudget = budget !== null && this.cost() > budget * (1 + 1e-12);
     return [
       ...this.sites.filter((node) => !this.allowed.has(node)).map((node) => `No sensor is allowed at ${names[node]}.`),
       ...fixed.filter((node) => !this.sites.includes(node)).map((node) => `${names[node]} must have a sensor.`),
-      ...(budget !== null && this.cost() > budget * (1 + 1e-12) ? [`Over the budget of ${wording.amount(budget)}.`] : []),
+      ...(overBudget ? [`Over the budget of ${wording.amount(budget)}.`] : []),
     ];
   }
 }

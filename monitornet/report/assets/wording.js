@@ -25,7 +25,7 @@ const wording = (() => {
 
   const amount = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 12 });
   const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
-  const caught = (share, minutes) => `${percent(share)} caught${minutes === null ? "" : `, after ${duration(minutes)}`}`;
+  const caught = (share, minutes) => `${percent(share)} caught` + (minutes === null ? "" : `, after ${duration(minutes)}`);
 
   return { duration, percent, amount, counted, caught };
 })();
