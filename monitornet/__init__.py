@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from monitornet.errors import InputError, MonitornetError, SimulationError, StorageError
 
 if TYPE_CHECKING:
-    from monitornet.study import Progress, compare, design, evaluate, export, simulate, sweep
+    from monitornet.study import Progress, compare, design, evaluate, export, simulate, sweep, tune
 
 __version__ = "0.1.0"
 __all__ = [
@@ -29,6 +29,7 @@ __all__ = [
     "export",
     "simulate",
     "sweep",
+    "tune",
 ]
 
 

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from monitornet import __version__
-from monitornet.cli import cache, files, studies
+from monitornet.cli import cache, files, studies, tune
 from monitornet.cli.options import ExitStatus
 from monitornet.errors import InputError, MonitornetError
 
@@ -26,6 +26,7 @@ for command in (
     studies.evaluate,
     studies.compare,
     studies.sweep,
+    tune.tune,
     studies.simulate,
     studies.export,
     files.inspect,

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from monitornet.placement.settings import GoalSettings, ProtectedSettings, SearchSettings, SensorSettings
+from monitornet.placement.tuning.settings import TuningSettings
 from monitornet.rain.options import RainOptions
 from monitornet.river.options import RiverOptions
 from monitornet.schema import NodeName, Section
@@ -29,6 +30,9 @@ class Scenario(Section):
         default_factory=ProtectedSettings, description="Places that need warning of a spill."
     )
     search: SearchSettings = Field(default_factory=SearchSettings, description="The methods of placement.")
+    tuning: TuningSettings = Field(
+        default_factory=TuningSettings, description="The costs that `tune` weighs."
+    )
 
     @property
     def title(self) -> str:
