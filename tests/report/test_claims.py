@@ -51,12 +51,15 @@ def test_a_worse_method_is_given_its_gap_to_the_proven_best(creek):
     assert gaps(replace(content, found=found)) == ["25%", "falls short", "none, proven"]
 
 
-def test_a_large_river_without_coordinates_gets_a_schematic(creek, read, tmp_path, monkeypatch):
+def test_a_large_river_without_coordinates_gets_a_schematic_and_its_names_as_typed(
+    creek, read, tmp_path, monkeypatch
+):
     monkeypatch.setattr(what_if, "MOST_TERMS_FOR_DESIGN_RUNS", 5)
     background = creek.content.background
     nodes = tuple(replace(node, x=None, y=None) for node in background.river.nodes)
     river = replace(background.river, nodes=nodes, crs=None)
-    content = replace(creek.content, background=replace(background, river=river))
+    every_curve = replace(creek.content.sample_run, whole=creek.content.sample_run.highs)
+    content = replace(creek.content, background=replace(background, river=river), sample_run=every_curve)
     write_design_report(content, tmp_path / "report.html")
 
     assert not write_sensors_gpkg(content, tmp_path / "sensors.gpkg")
@@ -65,6 +68,7 @@ def test_a_large_river_without_coordinates_gets_a_schematic(creek, read, tmp_pat
     assert "this is a schematic" in reader.text("#map")
     assert "Coordinates" not in reader.text("#sensors")
     assert "design runs" not in reader.text(".what-if")
+    assert MARKUP in reader.texts("[data-chart=plume] .legendtext")
     reader.click("mouth")
     assert set(reader.sensors) == set(content.network.sites) ^ {"mouth"}
 

@@ -43,7 +43,6 @@ def test_the_page_gives_the_answer_with_every_name_as_typed(creek, read):
     assert MARKUP in reader.sensors
     reader.page.mouse.move(*reader.position(MARKUP))
     assert reader.text(".tip div") == f"{MARKUP} (<u>Mill</u>)"
-    assert MARKUP in reader.texts("[data-chart=plume] .legendtext")
     assert reader.page.locator("b, u, h1 i").count() == 0
 
 
