@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. Jobs and entries travel as bytes, so no disk is shared."""
 
+import threading
 import time
 import uuid
 from collections.abc import Callable
@@ -100,10 +101,23 @@ def _connect(address: str) -> Any:
             "A scheduler needs Dask, which is not installed. Install monitornet with its extra `cluster`, or "
             "leave out --scheduler to simulate on this machine."
         ) from error
+    client: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            client.set_result(
+                Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False, name="monitornet")
+            )
+        except Exception as error:
+            client.set_exception(error)
+
+    # Dask's own time limit ends when a port accepts; it then waits for ever for a greeting.
+    threading.Thread(target=connect, daemon=True).start()
     try:
-        return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False, name="monitornet")
+        return client.result(2 * CONNECT_TIMEOUT_S)
     except Exception as error:
         raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Give the address that `dask scheduler` "
-            "prints, such as tcp://HOST:8786, or leave out --scheduler to simulate on this machine."
+            f"No Dask scheduler answers at {address} ({str(error) or 'it stays silent'}). Give the "
+            "address that `dask scheduler` prints, such as tcp://HOST:8786, or leave out --scheduler to "
+            "simulate on this machine."
         ) from error
