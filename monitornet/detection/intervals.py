@@ -12,6 +12,7 @@ from monitornet.arrays import Floats
 CONFIDENCE = 0.95
 # Sums of weights are rounded, so a share this close to its limit counts as on it.
 TOLERANCE = 1e-10
+FEW_RUNS = 10
 
 Interval = tuple[float, float]
 Verdict = Literal["met", "missed", "too close to call"]
@@ -43,17 +44,23 @@ class Ratio:
         value = self.value
         if value is None:
             return np.zeros(len(self.denominator))
-        return (self.numerator - value * self.denominator) / self.denominator.mean()
+        return (self.numerator - value * self.denominator) / float(self.denominator.mean())
 
-    def estimate(self, highest: float = np.inf) -> Estimate:
-        """The value with its interval, cut off at 0 and at `highest`."""
+    def estimate(self, highest: float = np.inf, one_spill: float = 0.0) -> Estimate:
+        """The value with its interval, cut off at 0 and at `highest`.
+
+        A few runs may agree by luck. The interval then allows for as many runs that differ by `one_spill` as
+        could have gone unseen.
+        """
         value = self.value
         if value is None:
             return Estimate(None, None)
         value = min(value, highest)
         if np.count_nonzero(self.denominator) < 2:
             return Estimate(value, (0.0, highest) if np.isfinite(highest) else None)
-        margin = half_width([self.influence])
+        margin, runs = half_width([self.influence]), len(self.denominator)
+        if runs < FEW_RUNS:
+            margin = max(margin, one_spill * (1 - ((1 - CONFIDENCE) / 2) ** (1 / runs)))
         return Estimate(value, (max(value - margin, 0.0), min(value + margin, highest)))
 
 

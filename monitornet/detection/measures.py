@@ -88,17 +88,21 @@ class Difference:
 
 def measure(table: DetectionTable, sites: Sequence[str], yardstick: Yardstick) -> Measures:
     """Score the network with sensors at `sites` on every run of the table."""
+    if not table.weight.any():
+        raise ValueError("The table has no spill of positive weight.")
     ratios = run_ratios(table, sites, yardstick)
 
     def estimate(quantity: Quantity) -> Estimate:
         if quantity not in ratios:
             return Estimate(None, None)
-        return ratios[quantity].estimate(1.0 if quantity in SHARES else np.inf)
+        if quantity in SHARES:
+            return ratios[quantity].estimate(1.0, one_spill=table.run_count / np.count_nonzero(table.weight))
+        return ratios[quantity].estimate()
 
-    mean, reliability, warned = map(estimate, ("mean_detection_min", "reliability", "warned_share"))
-    penalised, slowest, timely = map(estimate, ("penalised_mean_min", "slowest_mean_min", "within_deadline"))
-    if reliability.value is None or reliability.ci is None:
-        raise ValueError("The table has no spill of positive weight.")
+    mean, reliability = estimate("mean_detection_min"), estimate("reliability")
+    penalised, slowest = estimate("penalised_mean_min"), estimate("slowest_mean_min")
+    timely, warned = estimate("within_deadline"), estimate("warned_share")
+    assert reliability.value is not None and reliability.ci is not None
     shares = ratios["reliability"].numerator / ratios["reliability"].denominator
     confidence, min_warned, max_mean = (
         yardstick.confidence,

@@ -232,7 +232,7 @@ def pose(
     nodes = river.node_names
     listed = nodes if sensors.candidates == "all" else _names(sensors.candidates)
     fixed = _names(sensors.fixed)
-    allowed = set(listed).difference(sensors.forbidden).union(fixed)
+    allowed = set(listed).difference(sensors.forbidden).union(fixed).intersection(nodes)
     named: dict[str, Iterable[str]] = {
         "sensors.candidates": listed,
         "sensors.fixed": fixed,

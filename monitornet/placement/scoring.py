@@ -91,8 +91,8 @@ class Scorer:
         if self._tail is not None:
             totals["slowest_min"] = np.array(
                 [
-                    kernels.mean_of_slowest(*self._slowest_first, *columns, self._tail * detected)
-                    for *columns, detected in zip(
+                    kernels.mean_of_slowest(*self._slowest_first, own, terms, self._tail * detected)
+                    for own, terms, detected in zip(
                         passes.T.copy(), unwatched.T.copy(), totals["detected"], strict=True
                     )
                 ]

@@ -55,10 +55,10 @@ def trade_offs(
     count = max(count, fewest)
     counts = range(max(count - COUNTS_EITHER_SIDE, fewest), min(count + COUNTS_EITHER_SIDE, len(allowed)) + 1)
     reliabilities = sorted({*RELIABILITIES, problem.sensors.min_reliability})
-    size = {} if problem.sensors.budget is not None else {"count": count}
+    size = count if problem.sensors.budget is None else problem.sensors.count
     curves = (
         [scorer.posed_as(problem.changed(count=n, budget=None)) for n in counts],
-        [scorer.posed_as(problem.changed(min_reliability=q, **size)) for q in reliabilities],
+        [scorer.posed_as(problem.changed(min_reliability=q, count=size)) for q in reliabilities],
     )
     kicks = int(np.clip(_TERM_KICKS / (scorer.swap_work + 1), 3, _MOST_KICKS))
     for curve in curves:

@@ -64,6 +64,13 @@ def test_exact_equals_enumeration(objective, seed):
     check_against_enumeration(*random_case(seed, objective))
 
 
+@pytest.mark.parametrize("seed", range(300, 303))
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_integer_solver_alone_equals_enumeration(objective, seed, no_local_search, monkeypatch):
+    monkeypatch.setattr("monitornet.placement.exact.solving.MOST_BRANCHES", 0)
+    check_against_enumeration(*random_case(seed, objective))
+
+
 @pytest.mark.parametrize("seed", range(200, 202))
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_tree_bound_cuts_off_no_optimum(objective, seed, no_local_search, monkeypatch):

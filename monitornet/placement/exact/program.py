@@ -1,6 +1,5 @@
 """The mixed-integer program of a compact form, for HiGHS."""
 
-from dataclasses import dataclass
 
 import highspy
 import numpy as np
@@ -9,36 +8,14 @@ from scipy import sparse
 from monitornet.arrays import Floats, Ints
 from monitornet.placement.compact import CompactForm, fingerprints
 from monitornet.placement.exact.linear import Linear
-from monitornet.placement.rules import Design, SiteRules, as_design
+from monitornet.placement.rules import Design, SiteRules
 
-# Costs come scaled so that a gap of this size does not matter.
-NEGLIGIBLE = 1e-3
 # Limits are scaled to this size, so that HiGHS's tolerance on them is about that of the ranking.
 _ROW_SCALE = 1e4
 _SLACK = 1e-9
+_SITE_IMPORTANCE = 1e-3
 # Few runs can put a lower confidence bound far below zero.
 _LOWEST_BOUND = -1e4
-
-_OPTIONS: dict[str, bool | float] = {
-    "output_flag": False,
-    "mip_rel_gap": 0.0,
-    "mip_abs_gap": NEGLIGIBLE / 2,
-    # The search starts from a design that is nearly always the best, so the time goes on the proof.
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
-
-
-@dataclass(frozen=True)
-class Answer:
-    """No design costs less than `bound`. Unless `finished`, HiGHS stopped before it had settled the matter."""
-
-    design: Design | None
-    bound: float
-    finished: bool
 
 
 class Program:
@@ -56,6 +33,9 @@ class Program:
         several = form.parent >= 0
         self._column = np.where(several, form.site_count + np.cumsum(several) - 1, form.site)
         self.width = form.site_count + int(several.sum()) + 1
+        self.site_count = form.site_count
+        # How much deciding each column but ρ is worth: the share of spills whose detection it settles.
+        self.importance = self._row(Linear(form.detected, np.full(form.site_count, _SITE_IMPORTANCE)))[:-1]
         self._blocks = self._term_rows()
         self._upper = [np.zeros(block.shape[0]) for block in self._blocks]
 
@@ -85,33 +65,12 @@ class Program:
         self._blocks.append(sparse.csr_array(row[None, :]))
         self._upper.append(np.array([float(most)]))
 
-    def solve(self, cost: Linear, seconds: float) -> Answer:
-        """Look for the design of least cost, among those for which it is under zero."""
-        if seconds <= 0:
-            return Answer(None, -np.inf, False)
-        highs = highspy.Highs()
-        for name, value in {**_OPTIONS, "time_limit": seconds, "objective_bound": 0.0}.items():
-            highs.setOptionValue(name, value)
-        highs.passModel(self._model(cost))
-        highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
-        design = None
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            chosen = np.array(highs.getSolution().col_value[: self._form.site_count]) > 0.5
-            design = as_design(np.flatnonzero(chosen))
-        statuses = highspy.HighsModelStatus
-        if status in (statuses.kInfeasible, statuses.kObjectiveBound):
-            return Answer(design, 0.0, True)
-        if status in (statuses.kOptimal, statuses.kTimeLimit):
-            return Answer(design, min(float(info.mip_dual_bound), 0.0), status == statuses.kOptimal)
-        return Answer(design, -np.inf, False)
-
-    def _model(self, cost: Linear) -> "highspy.HighsLp":
-        matrix = sparse.vstack(self._blocks, format="csc")
-        sites, kinds = self._form.site_count, highspy.HighsVarType
+    def model(self, cost: Linear) -> "highspy.HighsLp":
+        """The linear relaxation, without the cost's constant."""
+        matrix, sites = sparse.vstack(self._blocks, format="csc"), self.site_count
         model = highspy.HighsLp()
         model.num_row_, model.num_col_ = matrix.shape
-        model.col_cost_, model.offset_ = self._row(cost), cost.constant
+        model.col_cost_ = self._row(cost)
         model.col_lower_ = np.concatenate(
             [self._rules.is_fixed, np.zeros(self.width - sites - 1), [_LOWEST_BOUND]]
         )
@@ -120,7 +79,6 @@ class Program:
         model.row_upper_ = np.concatenate(self._upper)
         model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
         model.a_matrix_.value_ = matrix.data
-        model.integrality_ = [kinds.kInteger] * sites + [kinds.kContinuous] * (self.width - sites)
         return model
 
     def _term_rows(self) -> list[sparse.csr_array]:

@@ -15,7 +15,8 @@ from monitornet.arrays import Floats
 from monitornet.detection.intervals import TOLERANCE
 from monitornet.placement.descent import LocalSearch
 from monitornet.placement.exact.linear import Linear
-from monitornet.placement.exact.program import NEGLIGIBLE, Program
+from monitornet.placement.exact.program import Program
+from monitornet.placement.exact.solving import NEGLIGIBLE, solve
 from monitornet.placement.exact.tree_bound import TreeBound
 from monitornet.placement.ranking import LIMITED, MEAN, OBJECTIVE, RELIABILITY, WARNED
 from monitornet.placement.rules import Design
@@ -27,6 +28,7 @@ PRECISION = 1e-7
 TREE_BOUND_TERMS = 4000
 _SHARE_PRECISION = 1e-9
 _LEAST_SCALED_SHARE = 0.01
+_NEARLY_ONE = 0.999
 _OFTEN_TIED: tuple[Objective, ...] = ("within_deadline", "warned", "fewest_sensors", "least_cost")
 
 
@@ -45,6 +47,7 @@ class _Quantity:
     linear: Linear
     per_detected: bool = False
     floor: float = 0.0
+    is_whole: bool = False
 
 
 class Prover:
@@ -67,7 +70,7 @@ class Prover:
         count = self._of_sites(np.ones(form.site_count))
         self._limit(count - rules.max_count)
         self._limit(count * -1 + rules.min_count)
-        self._limit(self._of_sites(-1.0 * np.isin(np.arange(form.site_count), form.site)) + 1)
+        self._limit(self._of_sites(np.where(np.isin(np.arange(form.site_count), form.site), -1.0, 0.0)) + 1)
         if np.isfinite(rules.budget):
             self._limit(self._of_sites(rules.cost) - rules.spendable)
         self._uses_bound = sensors.confidence is not None and sensors.min_reliability > 0
@@ -124,7 +127,7 @@ class Prover:
         if goal.objective == "within_deadline":
             return _Quantity(self._of_terms(-measures["timely"]), floor=-1.0)
         costs = self._scorer.rules.cost if goal.objective == "least_cost" else np.ones(form.site_count)
-        return _Quantity(self._of_sites(costs))
+        return _Quantity(self._of_sites(costs), is_whole=goal.objective == "fewest_sensors")
 
     def _excess(self, quantity: _Quantity, level: float) -> Linear:
         """What is under zero just where the quantity is under `level`."""
@@ -151,8 +154,8 @@ class Prover:
         lowest = quantity.floor
         while not until_met or self._misses(value):
             level = self._value(value)
-            bound, settled, finished = self._try_below(quantity, level)
-            lowest = max(lowest, bound)
+            bound, settled, finished = self._try_below(quantity, level - _NEARLY_ONE * quantity.is_whole)
+            lowest = max(lowest, float(np.ceil(bound - 1e-6)) if quantity.is_whole else bound)
             if settled:
                 return Bound(self._value(value), True)
             if not finished:
@@ -173,13 +176,13 @@ class Prover:
             )
             if lowest >= -NEGLIGIBLE:
                 return level, True, True
-        answer = self._program.solve(cost, self._seconds_left())
+        answer = solve(self._program, cost, self._seconds_left())
         settled = answer.bound >= -NEGLIGIBLE
         if answer.design is not None and not self._offer(answer.design) and not settled:
             # It has been scored and is no better, so the program is better off without it.
             self._program.exclude(answer.design)
         bound = level + max(lowest, answer.bound) / scale / least_share
-        return bound, settled, answer.finished and answer.design is not None
+        return bound, settled, answer.design is not None and self._seconds_left() > 0
 
     def _offer(self, design: Design) -> bool:
         """Take the design, or one near it, if that ranks better. Returns whether the design itself did."""

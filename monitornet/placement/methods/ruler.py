@@ -11,7 +11,7 @@ from monitornet.arrays import Floats
 from monitornet.placement.methods.posing import Posing
 from monitornet.placement.methods.single_runs import SingleRuns
 from monitornet.placement.methods.subsets import Subsets
-from monitornet.placement.ranking import MEAN, NEVER_MIN
+from monitornet.placement.ranking import LIMITED, OBJECTIVE
 from monitornet.placement.result import Placement
 from monitornet.placement.rules import Design
 from monitornet.placement.trial import Trial
@@ -19,60 +19,58 @@ from monitornet.stochopt import Problem, Step, StochasticRuler, optimise
 
 STAGES = 10
 # A stage tries each of a design's swaps this many times on average.
-TRIES_A_SWAP = 2
-# The ruler's reach on either side of the best objective so far, as a share of it, in the first and last stage.
-_REACHES = (0.3, 0.005)
+TRIES_A_SWAP = 3
+# How far the ruler reaches from the best value so far, as a share of it, in the first and the last stage.
+_REACHES = (0.3, 0.002)
 _WORST = 1e12
 
 
 def search(trial: Trial) -> Placement:
-    """Walk in stages. Each starts at the best design so far, with a shorter ruler laid round its objective.
+    """Walk in stages. Each starts at the best design so far, with a shorter ruler laid round its value.
 
-    On one ruler long enough for every network, the walk would spend its time among the many poor ones.
+    On one ruler long enough for every network, the walk would spend its time among the many poor ones. No
+    infeasible design passes the ruler, so the first walks are on whichever limit the best design misses.
     """
     scorer, runs = trial.scorer(trial.cap), SingleRuns(trial, trial.cap)
     best = trial.rules.random(trial.rng)
-    for reach in np.geomspace(*_REACHES, STAGES):
-        best = min([best, *_walk(trial, runs, best, scorer.value(best), reach)], key=scorer.key)
-        trial.record(best, scorer.value(best), trial.cap, runs.evaluations)
-        if trial.out_of_time():
-            trial.note_time_limit()
-            break
+    for target in (*LIMITED, OBJECTIVE):
+        for reach in np.geomspace(*_REACHES, STAGES):
+            if trial.out_of_time() or (target != OBJECTIVE and not scorer.key(best)[target]):
+                break
+            met = _walk(trial, runs, Posing(trial.ranking, target), best, scorer.value(best), reach)
+            best = min([best, *met], key=scorer.key)
+            trial.record(best, scorer.value(best), trial.cap, runs.evaluations)
+    if trial.out_of_time():
+        trial.note_time_limit()
     return trial.finish(best, scorer.value(best), trial.cap, runs.evaluations)
 
 
-def _walk(trial: Trial, runs: SingleRuns, start: Design, start_values: Floats, reach: float) -> list[Design]:
+def _walk(
+    trial: Trial, runs: SingleRuns, posing: Posing, start: Design, start_values: Floats, reach: float
+) -> list[Design]:
     """The designs that led the walk at any time, or on which it stood."""
-    posing, space = Posing(trial.ranking), Subsets(trial.rules)
-    level = float(posing.rows(start_values[:, None])[0, 0])
+    space, level = Subsets(trial.rules), float(posing.rows(start_values[:, None])[0, 0])
     # Rain speeds or slows every network alike. Taking the start's luck in a run off each observation leaves
     # every design's mean as it is, and keeps that shared noise from swamping the ruler.
     sums = [runs.sums(start, run, run + 1) for run in range(trial.cap)]
     own = posing.rows(runs.values([start] * trial.cap, sums))[:, 0]
     luck = np.where(np.isfinite(own), own - (level if np.isfinite(level) else 0), 0)
+    met: dict[Design, None] = {}
 
     def observe(design: Design, rng: np.random.Generator) -> Floats:
         run = int(rng.random() * trial.cap)
-        [row] = posing.rows(runs.values([design], [runs.sums(design, run, run + 1)]))
+        row: Floats = posing.rows(runs.values([design], [runs.sums(design, run, run + 1)]))[0]
         row[0] = min(row[0] - luck[run], _WORST)
-        return np.asarray(row)
-
-    met: dict[Design, None] = {}
+        return row
 
     def stop(step: Step) -> bool:
         met[step.solution] = None
         return trial.out_of_time()
 
     length = reach * (abs(level) or 1.0)
-    ruler = (0.0, _WORST) if start_values[MEAN] == NEVER_MIN else (level - length, level + 2 * length)
+    ruler = (level - length, level + 2 * length) if np.isfinite(level) else (0.0, _WORST)
     solver = StochasticRuler(ruler=ruler, start=start, revisit=False, on_state=met.setdefault)
     swaps = max(TRIES_A_SWAP * space.degree(start), 50)
-    optimise(
-        Problem(space, observe, posing.constraints),
-        solver,
-        iterations=swaps,
-        stop=stop,
-        seed=trial.rng,
-        warn=False,
-    )
+    problem = Problem(space, observe, posing.constraints)
+    optimise(problem, solver, iterations=swaps, stop=stop, seed=trial.rng, warn=False)
     return list(met)

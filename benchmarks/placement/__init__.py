@@ -1,0 +1,1 @@
+"""Benchmarks of the placement methods. Run each as `python -m benchmarks.placement.NAME`."""
