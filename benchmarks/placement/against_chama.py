@@ -1,4 +1,4 @@
-"""Chama and `exact` on the same Altamaha table, with the penalised mean. Chama reads the tables that we export.
+"""Chama and `exact` on the same Altamaha table, with the penalised mean. Chama reads our export.
 
 python -m benchmarks.placement.against_chama [--runs 40] [--counts 5]
 """

@@ -11,7 +11,7 @@ from monitornet.detection.table import DetectionTable
 
 @dataclass(frozen=True)
 class Alarms:
-    """The ways in which spills are first detected. `weight` is the spill's weight times the chance of that way.
+    """The ways in which spills are first detected. `weight` is the spill's times the chance of that way.
 
     Sensors that never fail leave one alarm for each detected spill. A tie goes to the river's earlier node.
     """
@@ -73,7 +73,7 @@ def by_source(
 def detection_times(
     table: DetectionTable, sites: Sequence[str], down_probability: float = 0.0
 ) -> tuple[Floats, Floats]:
-    """Detection times in ascending order, and the share of all spills at each. These sum to the reliability."""
+    """Ascending detection times, and the share of all spills at each. These sum to the reliability."""
     alarms = first_alarms(table, sites, down_probability)
     order = np.argsort(alarms.minutes)
     order = order[alarms.weight[order] > 0]

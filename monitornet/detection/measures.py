@@ -53,8 +53,8 @@ class Measures:
     """How a network does on some runs. Intervals are at 95%, and each verdict sets one against its limit.
 
     Times are None if nothing is detected, and their intervals if fewer than two runs have a detection.
-    `reliability_bound` is the one-sided lower bound at the yardstick's confidence. `warned_share` is None if no
-    spill reaches a protected node.
+    `reliability_bound` is the one-sided lower bound at the yardstick's confidence. `warned_share` is None if
+    no spill reaches a protected node.
     """
 
     runs: int

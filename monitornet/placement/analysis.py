@@ -32,8 +32,8 @@ class Outcome:
 class SensorRole:
     """`alternatives` are the sites to which this sensor alone could move at little loss, the best first.
 
-    They keep to the site rules, miss no requirement by more than the network does, and worsen the objective by
-    at most 5%. A fixed sensor has none.
+    They keep to the site rules, miss no requirement by more than the network does, and worsen the objective
+    by at most 5%. A fixed sensor has none.
     """
 
     site: str
@@ -44,9 +44,10 @@ class SensorRole:
 
 @dataclass(frozen=True)
 class Analysis:
-    """`installation` puts the fixed sites first, and then at each step the sensor that gives the best network.
+    """`installation` has the fixed sites first, then each time the sensor that gives the best network.
 
-    That is the one that adds most reliability until the requirement is met, and most helps the objective after.
+    That is the one that adds most reliability until the requirement is met, and most helps the objective
+    after.
     """
 
     whole: Outcome

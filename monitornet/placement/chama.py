@@ -13,8 +13,8 @@ from monitornet.placement.problem import Problem
 def write_chama_tables(problem: Problem, table: DetectionTable, folder: Path) -> tuple[Path, ...]:
     """Write impact.csv, scenario.csv and sensor.csv, for the candidate sites and with impacts in minutes.
 
-    A miss costs `goal.miss_price_min`, or else ten times the slowest detection. Scenarios are named by run and
-    spill, both counted from 0.
+    A miss costs `goal.miss_price_min`, or else ten times the slowest detection. Scenarios are named by run
+    and spill, both counted from 0.
     """
     form, sites = compact_form(table, problem.candidates), problem.candidates
     price_min = problem.goal.miss_price_min

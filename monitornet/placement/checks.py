@@ -45,15 +45,15 @@ def size_faults(
         yield "sensors.count is missing. Give the number of sensors, as in `count: 5`, or a sensors.budget."
     if count is not None and count < len(fixed):
         yield (
-            f"sensors.count is {count}, but sensors.fixed names {len(fixed)} sites. The count includes the fixed "
-            f"sites: raise it to at least {len(fixed)}."
+            f"sensors.count is {count}, but sensors.fixed names {len(fixed)} sites. The count includes the "
+            f"fixed sites: raise it to at least {len(fixed)}."
         )
     if not candidates:
         yield "sensors.candidates: no site is left for a sensor. Add candidates, or forbid fewer sites."
     elif count is not None and count_is_exact and count > len(candidates):
         yield (
-            f"sensors.count is {count}, but a sensor may stand at only {len(candidates)} of the river's nodes. "
-            "Lower the count, or allow more sites."
+            f"sensors.count is {count}, but a sensor may stand at only {len(candidates)} of the river's "
+            "nodes. Lower the count, or allow more sites."
         )
     if budget is not None and candidates:
         costs = [sensors.costs.get(name, sensors.default_cost) for name in fixed or candidates]
@@ -62,8 +62,8 @@ def size_faults(
         )
         if least > budget * (1 + 1e-12):
             yield (
-                f"sensors.budget is {budget:,.12g}, but {what} {least:,.12g}. Raise the budget, or give a sensor "
-                "that is paid for a cost of 0 in sensors.costs."
+                f"sensors.budget is {budget:,.12g}, but {what} {least:,.12g}. Raise the budget, or give a "
+                "sensor that is paid for a cost of 0 in sensors.costs."
             )
 
 

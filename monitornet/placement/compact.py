@@ -1,8 +1,8 @@
 """The compact form of a detection table.
 
-Sort a spill's detecting sites by time. Whether it is detected, and when, are then weighted sums of terms "some
-sensor lies in this prefix". Equal prefixes merge across spills and runs, so on a tree there is about one term
-for each pair of a source and a site downstream, however many runs there are.
+Sort a spill's detecting sites by time. Whether it is detected, and when, are then weighted sums of terms
+"some sensor lies in this prefix". Equal prefixes merge across spills and runs, so on a tree there is about
+one term for each pair of a source and a site downstream, however many runs there are.
 """
 
 from collections.abc import Sequence
@@ -23,8 +23,8 @@ class CompactForm:
     Term `t` is the set of sites of term `parent[t]` (none if -1) and `site[t]`. Parents come first. A term's
     value is the chance that a working sensor stands in its set.
 
-    A row is one detection at one of the sites, in the table's order. `row_term` is the prefix that ends with it.
-    `weight` is each spill's share of all spills.
+    A row is one detection at one of the sites, in the table's order. `row_term` is the prefix that ends with
+    it. `weight` is each spill's share of all spills.
     """
 
     site_count: int
@@ -59,7 +59,7 @@ class CompactForm:
         return np.repeat(per_spill, np.diff(self.offsets))
 
     def coefficients(self, row_values: Floats) -> Floats:
-        """The terms' weights in the mean over all spills of the value at the first detection, 0 for a miss."""
+        """The terms' weights in the mean over all spills of the value at first detection, 0 for a miss."""
         next_values = np.zeros(len(row_values))
         next_values[:-1] = row_values[1:]
         next_values[self.offsets[self.seen + 1] - 1] = 0
@@ -102,7 +102,7 @@ def fingerprints(count: int) -> Ints:
 
 
 def _merge_prefixes(offsets: Ints, row_site: Ints32, site_count: int, group: Ints32) -> tuple[Ints32, ...]:
-    """Lengthen every spill's prefix by one site at a time. Those of one group that are equal as sets merge."""
+    """Lengthen every spill's prefix a site at a time. Those of one group that are equal as sets merge."""
     group_count = int(group.max()) + 1
     site_label, label = np.split(fingerprints(site_count + group_count), [site_count])
     row_term = np.empty(len(row_site), dtype=np.int32)

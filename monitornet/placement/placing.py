@@ -58,7 +58,7 @@ def _objections(method: Method, problem: Problem) -> Iterator[str]:
 
 
 def recommend(problem: Problem, design_table: DetectionTable, placements: Iterable[Placement]) -> Method:
-    """The method whose network ranks best on all the design runs. Among equals, a proven one, then the first."""
+    """The method whose network ranks best on all design runs. Of equals, a proven one, then the first."""
 
     def standing(placement: Placement) -> tuple[float, ...]:
         key = ranking_key(problem, problem.measure(design_table, placement.sites), placement.sites)

@@ -277,7 +277,7 @@ def site_rules(
 
 
 def _next_nodes(river: River) -> dict[str, str]:
-    """A forest in which each node comes after the one that it drains to. A split keeps one of its branches."""
+    """A forest in which each node comes after the one that it drains to. A split keeps one branch."""
     next_node: dict[str, str] = {}
     waiting = list(river.outlets)
     for lower in waiting:

@@ -1,8 +1,8 @@
 """The one order in which networks are ranked, by every method and for the recommendation.
 
 A network has five values, each the smaller the better: minus its reliability, minus its share warned of, its
-mean time, its objective (negated if it is a share) and its cost. The first three have limits. Networks rank by
-how far they pass each limit in turn, then by objective; mean time and cost break ties.
+mean time, its objective (negated if it is a share) and its cost. The first three have limits. Networks rank
+by how far they pass each limit in turn, then by objective; mean time and cost break ties.
 """
 
 from collections.abc import Mapping, Sequence

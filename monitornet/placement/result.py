@@ -22,10 +22,10 @@ class Step:
 class OutOfReach:
     """What can be had when no network was found that reaches the reliability asked for.
 
-    `highest_reliability` is the most found within the count and budget, and `proven` says that there is no more.
-    `fewest_sites` reach the reliability if the count and budget are lifted; None if no network was found that
-    does. `ceiling` is the reliability with a sensor at every candidate site. Under `sensors.confidence`,
-    `highest_reliability` is a lower confidence bound.
+    `highest_reliability` is the most found within the count and budget, and `proven` says that there is no
+    more. `fewest_sites` reach the reliability if the count and budget are lifted; None if no network was
+    found that does. `ceiling` is the reliability with a sensor at every candidate site. Under
+    `sensors.confidence`, `highest_reliability` is a lower confidence bound.
     """
 
     highest_reliability: float
@@ -40,8 +40,8 @@ class OutOfReach:
 class Placement:
     """A method's network. `seconds` leaves out simulation.
 
-    No network that meets the requirements on the design runs has a better objective than `bound`. `gap` is the
-    distance from this network's objective to it, as a share of the larger of the two.
+    No network that meets the requirements on the design runs has a better objective than `bound`. `gap` is
+    the distance from this network's objective to it, as a share of the larger of the two.
     """
 
     method: Method

@@ -61,7 +61,7 @@ class SiteRules:
         )
 
     def repair(self, wanted: Iterable[int] | Ints, rng: np.random.Generator) -> Design:
-        """An allowed design with as many of the `wanted` sites as fit, earlier ones first, filled up at random."""
+        """An allowed design with as many `wanted` sites as fit, earlier ones first, filled up at random."""
         design = set(self.fixed)
         left = self.spendable - self.cost_of(self.fixed)
 

@@ -123,10 +123,10 @@ class Scorer:
         return min(float(self.form.detected @ self.watched(design)), 1.0)
 
     def swap_values(self, design: Design) -> Floats:
-        """`values[:, i, j]` with `design[i]` taken away and the empty site `j` added; the last of each is none.
+        """`values[:, i, j]` without `design[i]` and with the empty site `j`; the last of each is none.
 
-        Unless `swaps_are_exact`, they only serve to pick out designs to score: the reliability is its estimate
-        and not its lower bound, and the mean of the slowest is a little too high.
+        Unless `swaps_are_exact`, they only serve to pick out designs to score: the reliability is its
+        estimate and not its lower bound, and the mean of the slowest is a little too high.
         """
         form, sites = self.form, list(design)
         slot = np.full(form.site_count, -1)

@@ -72,8 +72,8 @@ class GoalSettings(Section):
         "mean",
         description="`mean`: the mean time of the detected spills. `penalised_mean`: the mean of all spills, "
         "with `miss_price_min` for a miss. `slowest_mean`: the mean of the `slowest_share` of the detected "
-        "spills (CVaR). `within_deadline`: the share detected within `deadline_min`. `warned`: the share of the "
-        "spills reaching a protected node that are detected in time. `fewest_sensors`, `least_cost`: the "
+        "spills (CVaR). `within_deadline`: the share detected within `deadline_min`. `warned`: the share of "
+        "the spills reaching a protected node that are detected in time. `fewest_sensors`, `least_cost`: the "
         "smallest or cheapest network that meets the reliability and `max_mean_min`.",
     )
     miss_price_min: float | None = Field(
@@ -143,8 +143,8 @@ class GaSettings(Section):
         None,
         ge=0,
         le=_MAX_MINUTES,
-        description="The fixed penalty for a miss under the objective `mean`. Left out: ten times the slowest "
-        "detection in the design runs.",
+        description="The fixed penalty for a miss under the objective `mean`. Left out: ten times the "
+        "slowest detection in the design runs.",
     )
 
 
@@ -159,7 +159,8 @@ class SearchSettings(Section):
         60,
         gt=0,
         le=1e7,
-        description="Seconds that each method may search, not counting simulation. It then gives its best so far.",
+        description="Seconds that each method may search, not counting simulation. It then gives its "
+        "best so far.",
     )
     penalty: PenaltyName = Field("ps-c", description="The penalty sequence of `np-pfm`.")
     allocation: AllocationName = Field("equal", description="How `np-pfm` sizes each new batch of runs.")
@@ -168,7 +169,8 @@ class SearchSettings(Section):
         0.005,
         ge=0,
         le=1,
-        description="`np-pfm` adds no runs to tell apart networks whose objectives differ by less than this share.",
+        description="`np-pfm` adds no runs to tell apart networks whose objectives differ by less than "
+        "this share.",
     )
     ga: GaSettings = Field(default_factory=GaSettings, description="The genetic algorithm.")
 

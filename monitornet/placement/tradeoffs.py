@@ -35,7 +35,7 @@ class TradeOff:
 
 @dataclass(frozen=True)
 class TradeOffs:
-    """`by_count` lifts any budget, and `by_reliability` keeps it. A count or cost as the goal gives way to time."""
+    """`by_count` lifts any budget, and `by_reliability` keeps it. A count or cost as goal yields to time."""
 
     by_count: tuple[TradeOff, ...]
     by_reliability: tuple[TradeOff, ...]

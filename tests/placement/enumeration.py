@@ -37,7 +37,7 @@ def dense_minutes(table):
 
 
 def score(problem, table, sites, dense=None):
-    """The objective is negated where more is better. With `confidence`, the reliability is its lower bound."""
+    """The objective is negated where more is better. With `confidence`, the reliability is its bound."""
     sensors, goal, protected = problem.sensors, problem.goal, problem.protected
     dense = dense_minutes(table) if dense is None else dense
     columns, down = [table.nodes.index(name) for name in sites], sensors.down_probability
@@ -110,7 +110,7 @@ def all_scores(problem, table):
 
 
 def random_case(seed, objective, *, down_probability=0.0, plain=False):
-    """A small river, tree or not, with random weights, rules and limits. `plain` leaves out budget and confidence."""
+    """A small river, tree or not, with random weights, rules and limits. `plain`: no budget or confidence."""
     rng = np.random.default_rng([seed, OBJECTIVES.index(objective)])
 
     def sometimes(chance):

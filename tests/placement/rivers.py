@@ -34,8 +34,8 @@ def random_table(
 ):
     """Spills travel the shortest way downstream, at a speed that varies by run and by spill.
 
-    A spill fades out after a random number of nodes (`fading` is the chance at each), a site overlooks it with
-    chance `gaps`, and `jitter` shuffles the order of the detections.
+    A spill fades out after a random number of nodes (`fading` is the chance at each), a site overlooks it
+    with chance `gaps`, and `jitter` shuffles the order of the detections.
     """
     names, index = river.node_names, river.node_index
     paths = [nx.single_source_dijkstra_path_length(river.graph, name, weight="length_m") for name in names]
@@ -86,7 +86,7 @@ def posed(river, goal=None, protected=None, weights=None, **sensors):
 
 
 def table_of(runs, weight=1.0, arrival_min=np.inf):
-    """A chain of nodes and its table. Each run lists, for a spill at n0, n1, ..., the minutes by detecting site."""
+    """A chain of nodes and its table. A run lists, for a spill at n0, n1, ..., the minutes by site."""
     count = len(runs[0])
     names = tuple(f"n{i}" for i in range(max(count, 2)))
     river = river_of([(up, down, 1000.0) for down, up in itertools.pairwise(names)], names)

@@ -1,6 +1,5 @@
 """The mixed-integer program of a compact form, for HiGHS."""
 
-
 import highspy
 import numpy as np
 from scipy import sparse
@@ -21,11 +20,11 @@ _LOWEST_BOUND = -1e4
 class Program:
     """A binary column for each site, a continuous one for each term of several sites, and one for ρ.
 
-    Each term is held to exactly "some sensor lies in this set" from both sides, so a spill that a chosen sensor
-    detects always counts. Let term t add site j to its parent p, and let term u add j to a subset v of p. Then
-    j can be the first sensor in t only if it is the first in u: y[t] - y[p] <= y[u] - y[v]. On a tree, u is the
-    spill one node further down. That makes the relaxation far tighter than y[t] - y[p] <= x[j], which is the
-    case of an empty v.
+    Each term is held to exactly "some sensor lies in this set" from both sides, so a spill that a chosen
+    sensor detects always counts. Let term t add site j to its parent p, and let term u add j to a subset v of
+    p. Then j can be the first sensor in t only if it is the first in u: y[t] - y[p] <= y[u] - y[v]. On a
+    tree, u is the spill one node further down. That makes the relaxation far tighter than y[t] - y[p] <=
+    x[j], which is the case of an empty v.
     """
 
     def __init__(self, form: CompactForm, rules: SiteRules) -> None:

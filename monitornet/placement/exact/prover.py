@@ -1,8 +1,8 @@
 """Prove that no design ranks better, or find the one that does.
 
-A ratio is minimised by Dinkelbach's iteration: a design has a ratio under λ just if its numerator less λ times
-its denominator is under zero. HiGHS only proposes designs and bounds. Each design that it proposes is scored
-again on the compact form, so its tolerances cannot let in one that misses a limit.
+A ratio is minimised by Dinkelbach's iteration: a design has a ratio under λ just if its numerator less λ
+times its denominator is under zero. HiGHS only proposes designs and bounds. Each design that it proposes is
+scored again on the compact form, so its tolerances cannot let in one that misses a limit.
 """
 
 import heapq
@@ -79,7 +79,7 @@ class Prover:
             self._cut_at(start)
 
     def meet_limits(self) -> dict[int, Bound]:
-        """Meet each limit in turn, or come as close as can be. Returns the bounds of those that are missed."""
+        """Meet each limit in turn, or come as close as can be. Returns the bounds of those missed."""
         missed = {}
         for value in LIMITED:
             limit = float(self._scorer.ranking.limits[value])
@@ -154,16 +154,16 @@ class Prover:
         lowest = quantity.floor
         while not until_met or self._misses(value):
             level = self._value(value)
-            bound, settled, finished = self._try_below(quantity, level - _NEARLY_ONE * quantity.is_whole)
+            bound, settled, go_on = self._try_below(quantity, level - _NEARLY_ONE * quantity.is_whole)
             lowest = max(lowest, float(np.ceil(bound - 1e-6)) if quantity.is_whole else bound)
             if settled:
                 return Bound(self._value(value), True)
-            if not finished:
+            if not go_on:
                 break
         return Bound(min(lowest, self._value(value)), False)
 
     def _try_below(self, quantity: _Quantity, level: float) -> tuple[float, bool, bool]:
-        """Look for a design under `level`: a bound, whether there is none, and whether the look was finished."""
+        """Look for a design under `level`: a bound, whether there is none, and whether to look on."""
         precision = _SHARE_PRECISION if quantity.floor < 0 else PRECISION * level
         if level - quantity.floor <= max(precision, 1e-12):
             return level, True, True
@@ -222,10 +222,10 @@ class Prover:
             edge = float(times[first])
             linear = self._of_terms(form.coefficients(excess)) + self._detected * edge
             quantity = _Quantity(linear, per_detected=True, floor=edge)
-            bound, settled, finished = self._try_below(quantity, self._value(OBJECTIVE))
+            bound, settled, go_on = self._try_below(quantity, self._value(OBJECTIVE))
             if settled:
                 continue
-            if not finished:
+            if not go_on:
                 return Bound(min([max(lowest, bound), self._value(OBJECTIVE), *(s[0] for s in spans)]), False)
             middle = (first + last) // 2
             for part in [(first, middle), (middle + 1, last)] if first < last else [(first, last)]:

@@ -129,4 +129,4 @@ def _other_limit_missed(trial: Trial, missed: dict[int, Bound]) -> str:
         if value == WARNED
         else f"{best:,.6g} min"
     )
-    return f"No allowed network meets {key} as well as the other requirements: the best that can be had is {reach}."
+    return f"No allowed network meets {key} as well as the other requirements: the best is {reach}."

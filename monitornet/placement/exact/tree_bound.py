@@ -1,8 +1,9 @@
-"""A lower bound by dynamic programming on the river's tree, for programs too large for HiGHS to bound in time.
+"""A lower bound by dynamic programming on the river's tree, for programs too large for HiGHS.
 
 Where each term is an unbroken stretch of river, a spill's cost depends only on the nearest sensor downstream.
 With the limits priced by Lagrange multipliers, the cheapest network then follows from one pass down the tree.
-A term that is no such stretch is replaced by one that can only lower the cost, so the bound holds on any river.
+A term that is no such stretch is replaced by one that can only lower the cost, so the bound holds on any
+river.
 """
 
 from collections.abc import Callable, Sequence
@@ -32,7 +33,7 @@ class TreeBound:
         self._around, self._inside = self._stretches(form, span)
 
     def _stretches(self, form: CompactForm, span: list[tuple[int, int]]) -> tuple[Ints, Ints]:
-        """For each term, the cell of the shortest stretch that holds it (-1 if none), and of one that it holds."""
+        """For each term, the cells of the shortest stretch round it (-1 if none) and of one inside it."""
         depth, below, first_cell = self._depth, self._below, self._first_cell.tolist()
 
         def flows_to(upper: int, lower: int) -> bool:
@@ -66,7 +67,7 @@ class TreeBound:
         )
 
     def cheapest(self, cost: Linear) -> tuple[float, Design]:
-        """A cost that no set of sites with the fixed ones goes under, and the set that the tree finds cheapest."""
+        """A cost that no set of sites with the fixed ones goes under, and the cheapest set on the tree."""
         cell = np.where(cost.terms < 0, self._around, self._inside)
         stretch_cost = np.bincount(cell + 1, cost.terms, self._first_cell[-1] + 1)
         total, stretch_cost = cost.constant + float(stretch_cost[0]), stretch_cost[1:]
@@ -130,7 +131,7 @@ class TreeBound:
 
 
 def _walk_upstream(below: list[int]) -> tuple[list[int], list[int], list[tuple[int, int]]]:
-    """Each site's depth (1 at an outlet), the sites in depth-first order, and each one's basin in that order."""
+    """Each site's depth (1 at an outlet), the sites depth first, and each one's basin in that order."""
     above: dict[int, list[int]] = {}
     for site, lower in enumerate(below):
         above.setdefault(lower, []).append(site)

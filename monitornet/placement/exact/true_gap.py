@@ -1,8 +1,8 @@
 """A confidence bound on how far a network is from the true optimum, which no finite set of runs shows.
 
 S. Kim and S. G. Henderson (2008), The mathematics of continuous-variable simulation optimization, section 5:
-the multiple-replication procedure. On each batch of fresh runs, the network's objective less the best that any
-network has there overestimates the true gap on average (their eq. 10).
+the multiple-replication procedure. On each batch of fresh runs, the network's objective less the best that
+any network has there overestimates the true gap on average (their eq. 10).
 """
 
 import itertools
@@ -96,12 +96,13 @@ def _lowest_objective(
 
 
 def _advice(share: float, all_proven: bool) -> str:
-    claim = f"With {CONFIDENCE:.0%} confidence, no network is truly better by more than {share:.1%}."
+    rounded_up = max(np.ceil(1000 * share), 1) / 1000
+    claim = f"With {CONFIDENCE:.0%} confidence, no network is truly better by more than {rounded_up:.1%}."
     if share <= WORTH_MORE_RUNS:
         return f"{claim} More runs would gain little."
     if not all_proven:
         return f"{claim} The time limit cut this check short: raise search.time_limit_s to narrow it."
     return (
-        f"{claim} More runs would help: simulation.validation_runs narrows this bound, and simulation.runs may "
-        "give a better network."
+        f"{claim} More runs would help: simulation.validation_runs narrows this bound, and simulation.runs "
+        "may give a better network."
     )

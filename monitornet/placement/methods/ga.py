@@ -39,7 +39,7 @@ def search(trial: Trial) -> Placement:
         mutation=_SwapMutation(rules, rng),
         eliminate_duplicates=True,
     )
-    # In a small space most children are duplicates, and pymoo's hundred tries for new ones would take all the time.
+    # In a small space most children are duplicates, and pymoo's hundred tries for new ones are slow.
     algorithm.mating.n_max_iterations = 3
     algorithm.setup(fitness, termination=NoTermination(), seed=int(rng.integers(2**31)))
     idle = 0

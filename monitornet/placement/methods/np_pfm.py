@@ -1,9 +1,9 @@
 """NP+PFM, made to reach the optimum on few runs.
 
-It is the algorithm of Park (2013, chapter III) with three changes. A sampled design is scored on all the runs so
-far. Runs are added only while the leader's feasibility or rank is in doubt. And each iteration also samples the
-ends of a few kicked descents. Every design keeps a positive chance of being sampled at each iteration, which is
-the thesis's condition for convergence (Assumption 2).
+It is the algorithm of Park (2013, chapter III) with three changes. A sampled design is scored on all the runs
+so far. Runs are added only while the leader's feasibility or rank is in doubt. And each iteration also
+samples the ends of a few kicked descents. Every design keeps a positive chance of being sampled at each
+iteration, which is the thesis's condition for convergence (Assumption 2).
 """
 
 import math

@@ -16,7 +16,7 @@ _LEAST_FETCH = 4
 
 
 class SingleRuns:
-    """Gives sums that add up over runs, and the values that follow from them. It starts with `runs` fetched."""
+    """Gives sums that add up over runs, and the values that follow from them. It fetches `runs` first."""
 
     def __init__(self, trial: Trial, runs: int = _LEAST_FETCH) -> None:
         self._trial = trial
@@ -51,7 +51,7 @@ class SingleRuns:
         return sums
 
     def values(self, designs: Sequence[Design], sums: Sequence[Floats]) -> Floats:
-        """The five values of `ranking`, with a column for each design. All have the same number of sensors."""
+        """The five values of `ranking`, with a column for each design. All are of one size."""
         spilled, detected, minutes, timely, arriving, warned = np.array(sums).T
         totals = {
             "detected": detected / spilled,

@@ -12,7 +12,7 @@ from monitornet.placement.rules import Design, SiteRules, as_design
 
 
 class Subsets:
-    """The designs whose free sites, by falling quality, begin with `prefix` and go on from `low` up to `high`.
+    """The designs whose free sites begin with `prefix`, and whose next lies from `low` up to `high`.
 
     These are places in `rules.free`, and the place after the last stands for "no more sensors". The budget is
     not looked at. `Subsets(rules)` is the whole space.
