@@ -78,7 +78,7 @@ def _design(result: DesignResult) -> None:
         say(f"{heading} ({names[result.recommended]}{proof if result.feasible else ''})", "bold")
     for site in result.sites:
         say(f"  {site}  {result.site_names[site]}".rstrip())
-    _say_measures(result.validation, result.scenario["sensors"]["min_reliability"])
+    say_measures(result.validation, result.scenario["sensors"]["min_reliability"])
     for shortfall in result.unmet:
         say(f"On the design runs: {shortfall}", "bold")
     say()
@@ -93,7 +93,7 @@ def _scores(network: Network) -> list[str]:
     return [number(measures.mean_detection_min, 1), percent(measures.reliability), measures.verdict]
 
 
-def _say_measures(measures: Measures, min_reliability: float) -> None:
+def say_measures(measures: Measures, min_reliability: float) -> None:
     if (mean_min := measures.mean_detection_min) is not None:
         minutes = _with_interval(Estimate(mean_min, measures.mean_detection_ci), 1)
         in_words = f", or {duration(mean_min)}" if time_unit(mean_min)[1] > 1 else ""

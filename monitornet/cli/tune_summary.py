@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from monitornet.cli.summaries import _say_measures, say_runs_and_files
+from monitornet.cli.summaries import say_measures, say_runs_and_files
 from monitornet.cli.terminal import say, say_list, say_table
 from monitornet.detection.intervals import Estimate
 from monitornet.report.wording import amount, counted, duration, number, percent
@@ -28,7 +28,7 @@ def summarise_tuning(result: TuneResult, out: Path) -> None:
     say(f"Price of the instruments: {_money(result.price)}.")
     if update:
         say(f"Expected cost of missed spills: {_with_interval(update.missed_cost)}.")
-    _say_measures(result.validation, result.scenario["sensors"]["min_reliability"])
+    say_measures(result.validation, result.scenario["sensors"]["min_reliability"])
     for shortfall in result.unmet:
         say(f"On the design runs: {shortfall}", "bold")
     say()

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
 from unicodedata import normalize
 
 from monitornet.placement.settings import ProtectedSettings, SensorSettings
@@ -13,8 +12,6 @@ from monitornet.river.options import PointsFile
 from monitornet.river.points import PlacedPoint
 from monitornet.river.reading import RiverWithPoints
 from monitornet.scenario.model import Scenario
-
-Value = TypeVar("Value")
 
 
 def point_files(scenario: Scenario) -> dict[str, PointsFile]:
@@ -65,8 +62,16 @@ def find_places(scenario: Scenario, read: RiverWithPoints) -> Places:
             return river.node_names
         return tuple(dict.fromkeys(point_nodes.get(name, name) for name in value))
 
-    def by_node(values: Mapping[str, Value]) -> dict[str, Value]:
-        return {point_nodes.get(name, name): value for name, value in values.items()}
+    def by_node(key: str, values: Mapping[str, float]) -> dict[str, float]:
+        found: dict[str, float] = {}
+        for name, value in values.items():
+            node = point_nodes.get(name, name)
+            if found.setdefault(node, value) != value:
+                warnings.append(
+                    f"{key} gives two values for the site {node!r}, where {name!r} lies. The first, "
+                    f"{found[node]:g}, is used."
+                )
+        return found
 
     sensors = scenario.sensors
     site_lists = {
@@ -74,7 +79,7 @@ def find_places(scenario: Scenario, read: RiverWithPoints) -> Places:
         for key in ("candidates", "fixed", "forbidden")
         if getattr(sensors, key) != "all"
     }
-    by_site = {key: by_node(getattr(sensors, key)) for key in ("costs", "thresholds_mg_l")}
+    by_site = {key: by_node(f"sensors.{key}", getattr(sensors, key)) for key in ("costs", "thresholds_mg_l")}
     protected = nodes("protected.nodes", scenario.protected.nodes)
     return Places(
         river=river,

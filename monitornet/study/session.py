@@ -287,7 +287,7 @@ def _each_once(*groups: Iterable[str]) -> tuple[str, ...]:
 def _versions(diagnostics: Diagnostics | None) -> dict[str, str]:
     versions = {"monitornet": __version__, "Python": platform.python_version()}
     if diagnostics:
-        versions["SWMM"] = diagnostics.engine_version
+        versions["Engine"] = diagnostics.engine_version
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions[library] = metadata.version(library)

@@ -154,9 +154,12 @@ def test_files_of_points_become_nodes_and_their_names_stand_for_them(scenario):
     Path("mills.csv").write_text("name,x,y,weight\nA,4500,7000,2\nB,4510,7000,3\nC,17500,7500,4\n")
     Path("gauges.csv").write_text("name,x,y\nOld gauge,10000,5010\n")
     overrides = {"spills.nodes": "mills.csv", "spills.weights.B": 10, "sensors.fixed": "gauges.csv"}
+    overrides["sensors.costs"] = {"C": 7, "n8": 9}
     result = monitornet.evaluate(scenario, ["Old gauge", "C"], overrides, workers=1)
     assert result.sites == ("n2", "n8")
     assert result.site_names["n2"] == "Old gauge"
+    assert result.designs["evaluated"].cost == 1 + 7
+    assert any("two values for the site 'n8'" in warning for warning in result.warnings)
     monitornet.export(scenario, overrides, detections="d.csv")
     assert {row["source"]: float(row["weight"]) for row in read_rows("d.csv")} == {"n7": 12, "n8": 4}
 
