@@ -30,7 +30,7 @@ _COLUMN_NAMES = {
     "y": (*Y_NAMES, "dec_lat_va", "lat_gage", "LatitudeMeasure", "lat_dd", "y_coord", "point_y", "y_m"),
     "weight": ("weight",),
 }
-_NOWHERE_NEAR_M = 50_000
+_NOWHERE_NEAR_M = 500_000
 _MOST_WARNINGS = 10
 
 
