@@ -12,12 +12,17 @@ from monitornet.study import session
 
 CHECKOUT = Path(__file__).parents[2]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-FEW_RUNS = ["simulation.runs=2", "simulation.validation_runs=2", "search.ga={population: 10, generations: 3}"]
+FEW_RUNS = [
+    "simulation.runs=2",
+    "simulation.validation_runs=2",
+    "search.ga={population: 10, generations: 3}",
+    "search.time_limit_s=0.1",
+]
 
 
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
-    """A folder like a fresh clone, in which every study is cut to a few runs."""
+    """A folder like a fresh clone, in which every study is cut to a few runs and short searches."""
     for folder in ("scenarios", "river_models", "rain_patterns"):
         shutil.copytree(CHECKOUT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
