@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from monitornet.placement.problem import Problem
 from monitornet.report import goals
 from monitornet.report.blocks import KeyFigure
-from monitornet.report.content import DesignContent, ScoredNetwork
-from monitornet.report.coverage import cover, is_blind
+from monitornet.report.content import Background, DesignContent, ScoredNetwork
+from monitornet.report.coverage import Coverage, cover, is_blind
 from monitornet.report.optimality import judge_optimality
 from monitornet.report.places import Places
 from monitornet.report.wording import amount, counted, duration, length, listed, percent, required_percent
@@ -29,18 +29,20 @@ class Answer:
 
 def answer(content: DesignContent) -> Answer:
     verdict, reasons = judge_optimality(content)
+    down_probability = content.background.problem.sensors.down_probability
+    coverage = cover(content.validation_table, content.network.sites, down_probability)
     return Answer(
-        lead=_lead(content),
+        lead=_lead(content, coverage),
         figures=_key_figures(content),
         shortfalls=_shortfalls(content),
         certainty=_certainty(content.background.problem, content.network),
         better_verdict=verdict,
         better=reasons,
-        blind_spots=_blind_spots(content),
+        blind_spots=_blind_spots(content.background, coverage),
     )
 
 
-def _lead(content: DesignContent) -> str:
+def _lead(content: DesignContent, coverage: Coverage) -> str:
     sites, measures = content.install_order, content.network.validation
     # A name such as n17 means little to a reader where the table can give the place.
     named = len(sites) <= 7 and not any(map(Places(content.background).label, sites))
@@ -58,10 +60,14 @@ def _lead(content: DesignContent) -> str:
         )
     if measures.mean_detection_min is None:
         return f"{subject} none of the simulated spills."
+    blind = sum(map(is_blind, coverage.at.values()))
+    caveat = f" Spills at {blind:,} of the {counted(len(coverage.at), 'spill site')} are mostly missed." * (
+        blind > 0
+    )
     _, share, *_ = goals.measures_in_use(content.background.problem)
     return (
         f"{subject} {share.say(measures.reliability)} of the simulated spills, on average "
-        f"{duration(measures.mean_detection_min)} after the spill begins."
+        f"{duration(measures.mean_detection_min)} after the spill begins.{caveat}"
     )
 
 
@@ -127,6 +133,8 @@ def _certainty(problem: Problem, network: ScoredNetwork) -> list[str]:
             f"With {required_percent(sensors.confidence)} confidence, at least "
             f"{percent(measures.reliability_bound)} of spills are caught."
         )
+    if len(set(problem.spill_weights.tolist()) - {0}) > 1:
+        sentences.append("A spill counts for more where spills are likelier.")
     if problem.protected.nodes:
         sentences.append("The share for protected places is of the spills that reach one.")
     if sensors.down_probability:
@@ -138,11 +146,7 @@ def _certainty(problem: Problem, network: ScoredNetwork) -> list[str]:
     return sentences
 
 
-def _blind_spots(content: DesignContent) -> str:
-    background = content.background
-    coverage = cover(
-        content.validation_table, content.network.sites, background.problem.sensors.down_probability
-    )
+def _blind_spots(background: Background, coverage: Coverage) -> str:
     places = Places(background)
     blind = [places.title(name) for name, figures in coverage.at.items() if is_blind(figures)]
     reaches = [
@@ -192,7 +196,7 @@ def one_more_sensor(content: DesignContent) -> str:
         f"{what} stays at {before}" if before == after else f"{what} goes from {before} to {after}"
         for what, before, after in changes
     ]
-    sentence = f"From the best {counted(count, 'sensor')} to the best {count + 1}, {listed(effects)}."
+    sentence = f"With {count + 1} sensors rather than {count}, in the best networks found, {listed(effects)}."
     if moved := len(set(now.sites) - set(more.sites)):
         sentence += f" That means moving {moved} of the {count}."
     if goals.has_costs(stated := content.stated_problem):

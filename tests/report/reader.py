@@ -12,14 +12,19 @@ class Reader:
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", lambda request: self.requests.append(request.url))
 
-    def open(self, path, platform="Linux"):
+    def open(self, path, platform="Linux", charts=True):
+        """Charts are most of the cost of opening a page, so a test of something else can leave them out."""
         page = self.page
+        if not charts:
+            html = path.read_bytes().partition(b'<script type="application/json" id="chart-data">')[0]
+            path = path.with_name("without charts.html")
+            path.write_bytes(html)
         page.set_viewport_size({"width": 1280, "height": 900})
         page.emulate_media(media="null")
         self._tools.send("Emulation.setUserAgentOverride", {"userAgent": "Chromium", "platform": platform})
         self.opened.append(path.as_uri())
         page.goto(path.as_uri())
-        page.wait_for_selector("[aria-busy], .chart:not(:has(.main-svg))", state="detached")
+        page.wait_for_selector("[aria-busy]" + ", .chart:not(:has(.main-svg))" * charts, state="detached")
         self.river = json.loads(page.text_content("#map-data"))
         return self
 

@@ -48,7 +48,7 @@ def test_the_page_gives_the_answer_with_every_name_as_typed(creek, read):
 
 def test_clicks_give_the_figures_of_evaluate_and_reset_undoes_them(creek, read):
     result, folder = creek.designed
-    reader = read(folder / "report.html")
+    reader = read(folder / "report.html", charts=False)
     assert_what_if_equals(reader, result)
     colours, sites = reader.reach_classes, set(result.sites)
 
@@ -104,7 +104,7 @@ def test_every_goal_and_rule_is_shown_and_holds_in_the_what_if(creek, read):
 @pytest.mark.skipif(sys.platform == "win32", reason="runs a POSIX shell")
 def test_the_copied_command_runs_in_a_shell_and_writes_the_report_of_that_network(creek, read, tmp_path):
     result, folder = creek.designed
-    reader = read(folder / "report.html")
+    reader = read(folder / "report.html", charts=False)
     sites = {MARKUP, SHELL, "007"}
     reader.click(*sites.symmetric_difference(result.sites))
     reader.press("Copy as a command")
@@ -128,7 +128,7 @@ def test_the_copied_command_runs_in_a_shell_and_writes_the_report_of_that_networ
 
 def test_the_what_if_works_from_the_keyboard_and_quotes_for_powershell(creek, read):
     result, folder = creek.designed
-    reader = read(folder / "report.html", platform="Win32")
+    reader = read(folder / "report.html", platform="Win32", charts=False)
     keyboard = reader.page.keyboard
 
     reader.page.focus(".map > svg")
