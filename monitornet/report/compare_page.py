@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from statistics import mean
 
 from monitornet.detection.intervals import Estimate
 from monitornet.report import goals, plotting
@@ -32,7 +33,7 @@ def write_compare_report(content: CompareContent, path: Path) -> None:
         background=background,
         content=content,
         seeds=len(content.methods[0].trials),
-        findings=_findings(content, shown, measures[1]),
+        findings=[*_on_the_goal(content, measures[1]), *_on_the_search(content)],
         method_keys=[summary.method for summary in content.methods],
         shown=shown,
         summary_table=_summary_table(content, measures),
@@ -52,8 +53,16 @@ def _winner(pair: PairedMethods, measure: Measure) -> str | None:
     return pair.first if (difference.sign < 0) == (measure.kind == "time") else pair.second
 
 
-def _findings(content: CompareContent, measure: Measure, reliability: Measure) -> list[str]:
-    methods, sentences = content.methods, []
+def _on_the_goal(content: CompareContent, reliability: Measure) -> list[str]:
+    problem, methods, sentences = content.background.problem, content.methods, []
+    measure = goals.objective_measure(problem)
+    if measure is None:
+        sizes = [mean(problem.objective(t.design, t.sites) or 0 for t in s.trials) for s in methods]
+        needs = [
+            f"{goals.say_objective(problem, round(size, 1))} ({method_name(summary.method)})"
+            for summary, size in zip(methods, sizes, strict=True)
+        ]
+        return [f"The aim is to {goals.aim(problem)}. On average the methods need {listed(needs)}."]
     for summary in methods:
         lost = {
             winner: pair
@@ -67,10 +76,15 @@ def _findings(content: CompareContent, measure: Measure, reliability: Measure) -
             winners = listed([method_name(method) for method in lost])
             sentences.append(
                 f"{method_name(summary.method)} is clearly behind {winners} on "
-                f"{measure.label.lower()}{', but catches more spills' * makes_up}."
+                f"“{measure.label.lower()}”{', but catches more spills' * makes_up}."
             )
     if content.pairs and not sentences:
-        sentences.append(f"No method is clearly better than another on {measure.label.lower()}.")
+        sentences.append(f"No method is clearly better than another on “{measure.label.lower()}”.")
+    return sentences
+
+
+def _on_the_search(content: CompareContent) -> list[str]:
+    methods, sentences = content.methods, []
     for summary in methods:
         if short := len(summary.trials) - summary.feasible:
             sentences.append(

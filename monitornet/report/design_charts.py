@@ -190,6 +190,7 @@ def plume_chart(content: DesignContent) -> Plume | None:
     limits = sorted({float(thresholds[nodes[site]]) for site in curves})
     peaks = [float(mg_l.max()) for _, mg_l in curves.values()]
     floor, ceiling = min(limits[0], max(peaks)) / 30, 2 * max(*peaks, limits[-1])
+    curves = {site: curve for site, curve in curves.items() if curve[1].max() >= floor}
     last_min = (
         max(minutes[mg_l >= floor].max(initial=0) for minutes, mg_l in curves.values())
         + run.report_step_s / 60

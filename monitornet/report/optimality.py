@@ -122,14 +122,15 @@ def _improvement(content: DesignContent, best: ScoredNetwork) -> list[str]:
 
 def _judge_shortfall(content: DesignContent) -> Judgement:
     limits = [f.placement.out_of_reach for f in content.found if f.placement and f.placement.out_of_reach]
+    none = "None" if content.network.placement else "None of this size"
     if not limits:
         tried = listed([method_name(f.placement.method) for f in content.found if f.placement])
-        return "None was found that meets the requirements.", [
+        return f"{none} was found that meets the requirements.", [
             *([f"Methods tried: {tried}."] if tried else []),
             "More sensors, more sensitive ones or a looser requirement may help.",
         ]
-    verdict = "None can meet" if limits[0].proven else "None was found that meets"
-    return f"{verdict} the requirements.", _out_of_reach(content, limits[0])
+    verdict = "can meet" if limits[0].proven else "was found that meets"
+    return f"{none} {verdict} the requirements.", _out_of_reach(content, limits[0])
 
 
 def _out_of_reach(content: DesignContent, limit: OutOfReach) -> list[str]:

@@ -39,3 +39,11 @@ def test_sweep_shows_which_sites_stay_chosen(creek, read):
     reader.page.mouse.move(*reader.position(MARKUP))
     assert reader.texts(".tip div")[1] == f"Chosen in {len(met)} of {len(met)} networks"
     assert reader.page.locator("b, u").count() == 0
+
+
+def test_compare_judges_the_methods_by_the_scenarios_own_goal(creek):
+    overrides = {"goal.objective": "fewest_sensors", "search.methods": ["exact"]}
+    result, folder = creek.run(monitornet.compare, overrides, seeds=1, out="fewest")
+
+    count = len(result.methods["exact"].trials[0].sites)
+    assert f"need {count} sensors (Exact search)" in (folder / "compare.html").read_text(encoding="utf-8")
