@@ -45,16 +45,16 @@ def decline(method: Method, problem: Problem) -> Declined | None:
 def _objections(method: Method, problem: Problem) -> Iterator[str]:
     sensors, objective = problem.sensors, problem.goal.objective
     if method == "exact" and sensors.down_probability:
-        yield "sensors.down_probability (its program is for sensors that always work)"
+        yield "`sensors.down_probability` (its program is for sensors that always work)"
     if method in ("np-pfm-2013", "ruler"):
         if sensors.budget is not None:
-            yield "sensors.budget (it keeps the number of sensors fixed)"
+            yield "`sensors.budget` (it keeps the number of sensors fixed)"
         if objective in SIZE_OBJECTIVES:
-            yield f"the objective {objective} (it keeps the number of sensors fixed)"
+            yield f"the objective `{objective}` (it keeps the number of sensors fixed)"
         if objective == "slowest_mean":
-            yield "the objective slowest_mean (it keeps only running sums)"
+            yield "the objective `slowest_mean` (it keeps only running sums)"
         if sensors.confidence is not None:
-            yield "sensors.confidence (it judges networks on as little as one run)"
+            yield "`sensors.confidence` (it judges networks on as little as one run)"
 
 
 def recommend(problem: Problem, design_table: DetectionTable, placements: Iterable[Placement]) -> Method:

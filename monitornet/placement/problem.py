@@ -106,11 +106,11 @@ class Problem:
         notes = []
         if sensors.count is not None and (sensors.budget is not None or objective in SIZE_OBJECTIVES):
             notes.append(
-                f"sensors.count is taken as a limit: the network has at most {sensors.count} sensors."
+                f"`sensors.count` is taken as a limit: the network has at most {sensors.count} sensors."
             )
         if sensors.costs and sensors.budget is None and objective != "least_cost":
             notes.append(
-                "sensors.costs only break ties, as there is no budget and the objective is not the cost."
+                "`sensors.costs` play no part: there is no budget, and the objective is not the cost."
             )
         return tuple(notes)
 

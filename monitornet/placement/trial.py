@@ -82,7 +82,7 @@ class Trial:
     def note_time_limit(self) -> None:
         self.notes.append(
             f"The search was stopped at its time limit of {self.settings.time_limit_s:g} s, so a rerun may "
-            "give another network. Raise search.time_limit_s to let it finish."
+            "give another network. Raise `search.time_limit_s` to let it finish."
         )
 
     def finish(self, design: Design, values: Floats, runs: int, evaluations: int) -> Placement:

@@ -104,12 +104,11 @@ def _describe(trial: Trial, facts: OutOfReach) -> str:
     if facts.ceiling < sensors.min_reliability:
         return (
             f"{text} A sensor at every candidate site would detect "
-            f"{share_below(facts.ceiling, sensors.min_reliability)}. Lower sensors.min_reliability or the "
+            f"{share_below(facts.ceiling, sensors.min_reliability)}. Lower `sensors.min_reliability` or the "
             "threshold, or allow more sites."
         )
-    return (
-        f"{text} No larger network was found that does. Raise simulation.runs, or lower sensors.confidence."
-    )
+    remedy = "Raise `simulation.runs`, or lower `sensors.confidence`."
+    return f"{text} No larger network was found that does. {remedy}"
 
 
 def _sensors(count: int) -> str:
@@ -120,7 +119,7 @@ def _other_limit_missed(trial: Trial, missed: dict[int, Bound]) -> str:
     value = next((value for value in (WARNED, MEAN) if value in missed), None)
     if value is None:
         return "No allowed network was found that detects any spill."
-    key = "protected.min_share" if value == WARNED else "goal.max_mean_min"
+    key = "`protected.min_share`" if value == WARNED else "`goal.max_mean_min`"
     if not missed[value].proven:
         return f"No network was found in time that meets {key} as well as the reliability."
     best = missed[value].lowest

@@ -101,8 +101,8 @@ def _advice(share: float, all_proven: bool) -> str:
     if share <= WORTH_MORE_RUNS:
         return f"{claim} More runs would gain little."
     if not all_proven:
-        return f"{claim} The time limit cut this check short: raise search.time_limit_s to narrow it."
+        return f"{claim} The time limit cut this check short: raise `search.time_limit_s` to narrow it."
     return (
-        f"{claim} More runs would help: simulation.validation_runs narrows this bound, and simulation.runs "
-        "may give a better network."
+        f"{claim} More runs would help: `simulation.validation_runs` narrows this bound, and "
+        "`simulation.runs` may give a better network."
     )
