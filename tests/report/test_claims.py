@@ -1,5 +1,6 @@
 """The page claims no more than was proven, and holds up when there is little to show."""
 
+import re
 from dataclasses import replace
 
 import monitornet
@@ -83,6 +84,5 @@ def test_a_network_that_catches_nothing_is_reported_as_such(creek):
 
     words = (folder / "report.html").read_text(encoding="utf-8").split("<main>")[1].split("</main>")[0]
     assert "catches none of the simulated spills" in words
-    assert not {"None", "nan", "inf"} & set(
-        words.replace("None can", "").replace("<", " ").replace(">", " ").split()
-    )
+    assert "None of this size can meet the requirements." in words
+    assert re.findall(r"\b(?:None(?! of this size)|nan|inf)\b", words) == []
