@@ -83,7 +83,7 @@ def test_every_goal_and_rule_is_shown_and_holds_in_the_what_if(creek, read):
     assert facts["Aim"] == "catch as many spills as possible within 90 minutes"
     assert (facts["Budget"], facts["Chance that a sensor is down"]) == ("9", "15%")
     assert (facts["Protected places"], facts["Must not have a sensor"]) == ("mouth", "spring")
-    assert result.declined["exact"] in reader.text("#methods .notice")
+    assert result.declined["exact"].replace("`", "") in reader.text("#methods .notice")
     assert reader.text("#better").startswith("It cannot be ruled out.")
     assert percent(result.validation.warned_share) in reader.text("#answer .figures")
 
