@@ -90,4 +90,5 @@ class Crossings:
 
 def _keys(curve: Ints, mg_l: Floats32) -> Ints:
     """Integers that ascend by curve and then by reading: positive floats sort as their bits do."""
-    return (curve << 32) | mg_l.view(np.int32)
+    keys: Ints = (curve << 32) | mg_l.view(np.int32)
+    return keys

@@ -29,7 +29,7 @@ class MassFit:
         """For each spill, a mass from each of so many equally likely ranges."""
         shares = (np.arange(strata)[:, None] + rng.random((strata, spills))) / strata
         masses_kg: Floats = self.median_kg * np.exp(self.log_sd * ndtri(shares.clip(1e-9, 1 - 1e-9)))
-        return masses_kg
+        return np.minimum(masses_kg, 1e18)  # readings are single precision
 
 
 def log_moments(masses_kg: Sequence[float]) -> tuple[float, float]:
