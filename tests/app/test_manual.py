@@ -33,7 +33,7 @@ def checkout(tmp_path, monkeypatch):
     monkeypatch.setattr(session, "load_scenario", with_few_runs)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/commands.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/commands.md", "docs/python.md"])
 def test_examples_run(checkout, run, page):
     done, namespace = 0, {}
     for language, block in FENCED.findall((CHECKOUT / page).read_text(encoding="utf-8")):
