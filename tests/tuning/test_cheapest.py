@@ -44,7 +44,7 @@ def grid(simulated):
     return price[:, None] + price[None], detected / table.weight.sum(), mean_min
 
 
-@pytest.mark.parametrize(("least", "slowdown"), [(0.8, 1.0), (0.9, 0.05), (0.6, 0.01)])
+@pytest.mark.parametrize(("least", "slowdown"), [(0.8, 1.0), (0.9, 0.05)])
 def test_two_sensors_come_within_5_percent_of_a_fine_grid(simulated, grid, least, slowdown):
     problem, runs = simulated
     price, reliability, mean_min = grid

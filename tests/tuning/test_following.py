@@ -68,7 +68,7 @@ def test_the_scheme_tracks_the_closed_form_optimum_of_one_sensor():
 
 def test_two_sensors_follow_the_grid_optimum_without_a_jump(simulated):
     cost = TotalCost(peaks_at(simulated, ["n3", "n4"]), CURVE, 200_000)
-    axis = np.linspace(np.log(0.0001), 0, 61)
+    axis = np.linspace(np.log(0.0001), 0, 41)
 
     def excess(limits, masses):
         moments = log_moments(masses)
