@@ -36,6 +36,10 @@ def _fit(lines: Sequence[str], separator: str, path: Path, is_heading: HeadingTe
     at, hits = find_header(rows, is_heading)
     width, body = len(rows[at].cells), rows[at + 1 :]
     splits = width > 1 and 2 * sum(len(row.cells) > 1 for row in body) >= len(body)
+    # One column can have a separator at the end of every line, the header's too.
+    splits = splits or (
+        separator != " " and all(lines[row.line - 1].endswith(separator) for row in rows[at:])
+    )
     regular = splits and all(len(row.cells) <= width for row in body)
     if separator == " ":
         # Names and headings hold spaces too, so spaces separate only where nothing else does.

@@ -238,6 +238,8 @@ def _begins_with_date(cells: Sequence[str]) -> bool:
 
 
 def _is_comment(row: Row) -> bool:
-    """`# n1, 500` and `#remark` are comments; `#1` is a name."""
+    """`# n1, 500` and `#remark` are comments; `#1` is a name, and `#DIV/0!` a spreadsheet's error."""
     first = row.cells[0]
+    if re.fullmatch(r"#(N/[AVD]|[^\W\d][\w/]*[!?])", first):
+        return False
     return first.startswith("# ") or (len(row.cells) == 1 and bool(re.match(r"#(?!\d)|```", first)))

@@ -116,3 +116,18 @@ def test_a_long_list_of_faults_is_cut_and_counted(table):
 def test_broken_tables_are_refused(table, text, message):
     with pytest.raises(InputError, match=message):
         table(text).numbers("length_m")
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NAME?", "#WERT!"])
+def test_a_spreadsheets_error_in_a_single_column_is_not_dropped_as_a_comment(tmp_path, error):
+    path = tmp_path / "log.csv"
+    path.write_text(f"mass_kg\n5\n#remark\n{error}\n7\n")
+    with pytest.raises(InputError, match="line 4"):
+        read_table(path, ["mass_kg"]).numbers("mass_kg")
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_a_single_column_may_end_each_line_with_a_separator(tmp_path, separator):
+    path = tmp_path / "log.csv"
+    path.write_text("".join(f"{cell}{separator}\n" for cell in ("mass_kg", "83.15", "7")))
+    assert read_table(path, ["mass_kg"]).numbers("mass_kg").tolist() == [83.15, 7]
