@@ -6,6 +6,7 @@ import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple, Self
 
 from monitornet.detection.curves import RunCurves
@@ -20,10 +21,12 @@ from monitornet.simulation.plan import plan_runs
 from monitornet.simulation.progress import Forecast, Observer
 from monitornet.simulation.run_format import decode_run
 from monitornet.simulation.settings import SimulationSettings, SpillSettings
+from monitornet.simulation.swmm.run_files import Pollutants, write_run
 from monitornet.simulation.workers.cluster import ClusterWorkers
 from monitornet.simulation.workers.dispatch import Workers, dispatch
 from monitornet.simulation.workers.local import LocalWorkers, usable_cores
 from monitornet.simulation.workers.outcomes import Failed, Finished
+from monitornet.simulation.workers.scratch import files_to_inspect
 
 # A run this long is worth judging by even if it is a worker's or a stream's first.
 _LONG_RUN_S = 10
@@ -165,7 +168,7 @@ class Simulator:
             for job, outcome in dispatch(jobs(), workers, self._observer.warning):
                 if isinstance(outcome, Failed):
                     raise self._failure(job, outcome)
-                self._cache.write(job.key, outcome.entry)
+                self._store(job.key, outcome.entry)
                 run = lacking[job.key]
                 self._simulated.add(run)
                 record(job.key)
@@ -182,6 +185,13 @@ class Simulator:
             raise
         finally:
             self._observer.batch_finished()
+
+    def _store(self, key: str, entry: bytes) -> None:
+        try:
+            self._cache.write(key, entry)
+        except StorageError:
+            if not any(self._check(key)):  # Windows cannot replace an entry that another command is reading
+                raise
 
     def _start_workers(self) -> Workers:
         if self._workers is None:
@@ -210,13 +220,22 @@ class Simulator:
 
     def _failure(self, job: RunJob, failed: Failed) -> SimulationError:
         try:
-            folder = self._cache.keep_failure(job.key, job.label, failed.reason, failed.files)
+            folder = self._cache.keep_failure(
+                job.key, job.label, failed.reason, failed.files or _model_files(job)
+            )
             kept = f"Its model is kept in {folder}."
-        except StorageError as error:
+        except (StorageError, OSError) as error:
             kept = f"Its model could not be kept. {error}"
         return SimulationError(
             f"{job.label.capitalize()} failed twice. {failed.reason}\n{kept} Finished runs stay in the cache."
         )
+
+
+def _model_files(job: RunJob) -> dict[str, bytes]:
+    """The run's model without its spills, for when the worker left no files."""
+    with TemporaryDirectory() as folder:
+        write_run(job.model, job.rain, Pollutants(), Path(folder))
+        return files_to_inspect(Path(folder))
 
 
 def _span(stream: Stream, start: int, stop: int) -> list[_RunId]:

@@ -43,7 +43,7 @@ class Cluster:
 
 
 @pytest.fixture
-def dask(brook, tmp_path_factory, monkeypatch):
+def dask(brook, tmp_path_factory):
     started = Cluster(tmp_path_factory.mktemp("dask"))
     yield started
     for process in started.processes:
@@ -97,10 +97,14 @@ def test_faults_on_a_cluster_come_back_as_clear_errors(brook, dask, monkeypatch)
     assert len(brook.entries()) >= 3
 
 
-def test_a_scheduler_that_does_not_answer(brook, monkeypatch):
+@pytest.mark.parametrize(("protocol", "listens"), [("tcp", True), ("tcp", False), ("tls", False)])
+def test_a_scheduler_that_does_not_answer(brook, monkeypatch, protocol, listens):
     monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 0.3)
-    with socket.create_server(("127.0.0.1", 0)) as silent:
-        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        if listens:
+            silent.listen()
+        address = f"{protocol}://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(InputError, match=f"No Dask scheduler answers at {address}"):
             brook.simulator(scheduler=address).ensure(design=1)
 

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from monitornet.errors import SimulationError
+from monitornet.errors import InputError, SimulationError
 from monitornet.simulation.cache import cache_info
 from monitornet.simulation.workers.local import usable_cores
 from tests.simulation.brook import ENDLESS, MODEL, Recorder, assert_same_runs, wait_for
@@ -60,22 +60,31 @@ def test_a_run_past_its_time_limit_is_reported_by_number(brook):
 
 
 @posix_only
-def test_when_swmm_crashes_twice_its_model_is_kept(brook):
+@pytest.mark.parametrize(("sent", "told"), [(signal.SIGSEGV, "SIGSEGV"), (signal.SIGTERM, "exit status 143")])
+def test_when_a_worker_dies_twice_its_model_is_kept(brook, sent, told):
     def crash_twice():
         for _ in range(2):
             (worker,) = wait_for(brook.busy_workers)
-            worker.send_signal(signal.SIGSEGV)
+            worker.send_signal(sent)
             wait_for(lambda gone=worker: not gone.is_running())
 
     with ThreadPoolExecutor() as threads, brook.simulator(settings=ENDLESS) as simulator:
         threads.submit(crash_twice)
-        with pytest.raises(SimulationError, match=r"Design run 0 failed twice.*SIGSEGV") as raised:
+        with pytest.raises(SimulationError, match=f"Design run 0 failed twice.*{told}") as raised:
             simulator.ensure(design=3)
     (kept,) = (brook.cache / "failed").iterdir()
     assert str(kept) in str(raised.value)
     assert "upper spring bridge" in (kept / "model.inp").read_text(encoding="utf-8")
     assert any(b"station 2020" in path.read_bytes() for path in kept.iterdir())
-    assert "SIGSEGV" in json.loads((kept / "monitornet-failure.json").read_bytes())["reason"]
+    assert told in json.loads((kept / "monitornet-failure.json").read_bytes())["reason"]
+
+
+def test_bad_input_found_in_a_worker_is_not_tried_again(brook, monkeypatch):
+    monkeypatch.setattr("monitornet.simulation.plan.engine_version", lambda: "swmm-toolkit 0.0")
+    recorder = Recorder()
+    with brook.simulator(observer=recorder) as simulator, pytest.raises(InputError, match="same version"):
+        simulator.ensure(design=2)
+    assert recorder.warnings == []
 
 
 def test_an_error_of_swmm_is_quoted_and_its_report_kept(brook):

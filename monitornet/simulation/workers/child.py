@@ -31,7 +31,7 @@ _GRACE_S = 60
 def main() -> NoReturn:
     scratch = Path.cwd()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda *_: _leave(scratch))
+    signal.signal(signal.SIGTERM, lambda number, _: _leave(scratch, 128 + number))
     requests, answers = _take_pipes()
     # Loaded before we say that we are ready, so that the time limit of a run does not cover it.
     import monitornet.simulation.prediction
@@ -109,12 +109,12 @@ def _attempt(job: "RunJob", scratch: Path) -> bytes | Failed | InputError | Stor
     return fault or entry
 
 
-def _leave(scratch: Path) -> NoReturn:
+def _leave(scratch: Path, status: int = 0) -> NoReturn:
     with suppress(OSError):
         os.chdir(scratch.parent)
     for _ in range(3):  # the run may still be making files
         shutil.rmtree(scratch, ignore_errors=True)
-    os._exit(0)
+    os._exit(status)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
 """Workers on a Dask cluster. Jobs and entries travel as bytes, so no disk is shared."""
 
-import threading
+import asyncio
 import time
 import uuid
 from collections.abc import Callable
-from concurrent.futures import Future, InvalidStateError
+from concurrent.futures import Future, InvalidStateError, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -101,23 +101,33 @@ def _connect(address: str) -> Any:
             "A scheduler needs Dask, which is not installed. Install monitornet with its extra `cluster`, or "
             "leave out --scheduler to simulate on this machine."
         ) from error
-    client: Future[Any] = Future()
-
-    def connect() -> None:
-        try:
-            client.set_result(
-                Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False, name="monitornet")
-            )
-        except Exception as error:
-            client.set_exception(error)
-
-    # Dask's own time limit ends when a port accepts; it then waits for ever for a greeting.
-    threading.Thread(target=connect, daemon=True).start()
     try:
-        return client.result(2 * CONNECT_TIMEOUT_S)
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already has an event loop
+            thread.submit(asyncio.run, asyncio.wait_for(_greet(address), CONNECT_TIMEOUT_S + 1)).result()
+        return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False, name="monitornet")
     except Exception as error:
+        remedy = (
+            "Check the address, and that DASK_DISTRIBUTED__COMM__TLS__CA_FILE, "
+            "...__CLIENT__CERT and ...__CLIENT__KEY name your certificates"
+            if address.startswith("tls://")
+            else "Give the address that `dask scheduler` prints, such as tcp://HOST:8786"
+        )
         raise InputError(
-            f"No Dask scheduler answers at {address} ({str(error) or 'it stays silent'}). Give the "
-            "address that `dask scheduler` prints, such as tcp://HOST:8786, or leave out --scheduler to "
-            "simulate on this machine."
+            f"No Dask scheduler answers at {address} ({str(error) or 'it stays silent'}). {remedy}, or leave "
+            "out --scheduler to simulate on this machine."
         ) from error
+
+
+async def _greet(address: str) -> None:
+    """Tried first, as a Client waits for ever on a silent port and prints tracebacks when it fails."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    comm = await connect(address, timeout=CONNECT_TIMEOUT_S, **Security().get_connection_args("client"))
+    try:
+        await comm.write({"op": "identity", "reply": True})
+        kind = (await comm.read())["type"]
+    finally:
+        await comm.close()
+    if kind == "Worker":
+        raise ConnectionError("it is the address of a worker")
