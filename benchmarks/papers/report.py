@@ -12,6 +12,12 @@ from scipy.stats import binomtest, sem, t
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 # A penalty keeps its colour in every plot; a dashed line adds an adaptive allocation to it.
 PENALTY_COLOURS = dict(zip(["PS_f2", "PS_f1", "APS_c", "PS_c2", "PS_c1"], COLOURS, strict=False))
+POOLS = {
+    "ACF, with and without ABA": ["ACF", "ACF + ABA"],
+    "every penalty with memory, without ABA": list(PENALTY_COLOURS),
+    "APS_c and PS_f2, without ABA": ["APS_c", "PS_f2"],
+    "APS_c and PS_f2, with ABA": ["APS_c + ABA", "PS_f2 + ABA"],
+}
 
 
 def curves_of(stored, experiment, method):
@@ -42,8 +48,24 @@ def table(stored, experiment):
         if len(curves):
             cells = [interval(curves[:, list(experiment.ticks).index(tick)], method.share) for tick in shown]
             rows.append([method.name, f"{len(curves):,}", *cells, method.reference])
-    lines = ["| " + " | ".join(row) + " |" for row in rows]
-    return "\n".join([f"**{experiment.title}**: {experiment.measure}", "", *lines])
+    return "\n".join([f"**{experiment.title}**: {experiment.measure}", "", *_markdown(rows)])
+
+
+def pooled(stored, experiments):
+    """The hard problems' runs, gathered by kind of method: a single method has too few to judge by."""
+    problems = [each for each in experiments.values() if each.figure == "tight"]
+    rows = [["Methods", *(each.title for each in problems)], ["---"] * (1 + len(problems))]
+    for label, names in POOLS.items():
+        pools = [
+            np.concatenate([curves_of(stored, each, m)[:, -1] for m in each.methods if m.name in names])
+            for each in problems
+        ]
+        rows.append([label, *(f"{interval(pool, share=True)} of {len(pool)}" for pool in pools)])
+    return "\n".join(_markdown(rows))
+
+
+def _markdown(rows):
+    return ["| " + " | ".join(row) + " |" for row in rows]
 
 
 def totals(stored):
@@ -59,7 +81,8 @@ def fill_page(page, stored, experiments):
 
     def block(match):
         key = match[1]
-        body = totals(stored) if key == "totals" else table(stored, experiments[key])
+        summaries = {"totals": totals(stored), "pooled": pooled(stored, experiments)}
+        body = summaries.get(key) or table(stored, experiments[key])
         return f"<!-- {key} -->\n{body}\n\n<!-- end -->"
 
     text = re.sub(
@@ -102,5 +125,5 @@ def _draw_panel(axes, stored, experiment):
         axes.set_yscale("log")
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
-    columns = 3 if len(experiment.methods) > 5 else 2
+    columns = 3 if len(experiment.methods) % 3 == 0 else 2
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns, fontsize=8, frameon=False)
