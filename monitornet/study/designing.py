@@ -64,9 +64,7 @@ def design(
         study.simulator.close()
         study.progress.stage("Scoring the networks")
         found = {placed.method: tables.score(problem, placed.sites, placed) for placed in placements}
-        chosen = {str(method): scored for method, scored in found.items()}[
-            recommend(problem, tables.design, placements)
-        ]
+        chosen = found[recommend(problem, tables.design, placements)]
         true_gap = None
         if "exact" in found and not problem.unmet(found["exact"].design):
             from monitornet.placement.exact.true_gap import bound_true_gap
