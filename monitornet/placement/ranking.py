@@ -80,7 +80,8 @@ class Ranking:
     def keys(self, values: Floats) -> Floats:
         """Six numbers to compare in turn, for a row of networks. They are rounded so that ties are ties."""
         keys: Floats = np.concatenate([self.shortfalls(values), values[[OBJECTIVE, MEAN, COST]]])
-        return np.rint(keys / self._resolution[:, None], out=keys)
+        np.rint(keys / self._resolution[:, None], out=keys)
+        return keys
 
     def key(self, values: Floats) -> Key:
         return tuple(self.keys(values[:, None])[:, 0].tolist())

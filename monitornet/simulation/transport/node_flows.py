@@ -41,7 +41,8 @@ def _link_inflow_m3s(hydraulics: Hydraulics, link: int, routing: Routing) -> Flo
         return flow_m3s
     # Kinematic wave reports a conduit's outflow.
     filling_m3s: Floats32 = np.gradient(hydraulics.link_volume_m3[link]) / hydraulics.sample_s
-    return np.maximum(flow_m3s + filling_m3s, 0).astype(np.float32)
+    inflow_m3s: Floats32 = np.maximum(flow_m3s + filling_m3s, 0).astype(np.float32)
+    return inflow_m3s
 
 
 def _shares(flows_m3s: Floats32) -> Floats32:
