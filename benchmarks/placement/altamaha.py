@@ -25,10 +25,12 @@ def tables(threshold_mg_l, runs=60, validation_runs=30, scenario="altamaha", **o
         return problem, study.design_table(problem), study.validation_table(problem)
 
 
-def timed(method, problem, table, **settings):
-    """The placement and its CPU seconds."""
+def timed(method, problem, table, time_limit_s=3600, **settings):
+    """The placement and its CPU seconds. The long time limit keeps a busy machine from cutting it short."""
     started = time.process_time()
-    placement = place(method, problem, StoredRuns(table), SearchSettings(**settings))
+    placement = place(
+        method, problem, StoredRuns(table), SearchSettings(time_limit_s=time_limit_s, **settings)
+    )
     return placement, time.process_time() - started
 
 
