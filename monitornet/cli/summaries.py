@@ -27,6 +27,16 @@ _OTHER_MEASURES = {
     "warned_share": "Warned of in time",
 }
 _MEASURES = {"mean_detection_min": "Mean detection time", "reliability": "Reliability", **_OTHER_MEASURES}
+_ROW_LABELS = (
+    "Runs used",
+    "Seconds",
+    "Mean time (min)",
+    "  95% interval",
+    "Reliability",
+    "  95% interval",
+    "Verdict",
+    "Sites",
+)
 
 
 def summarise(result: Result, out: Path) -> None:
@@ -57,13 +67,10 @@ def _design(result: DesignResult) -> None:
     names = {
         key: method_name(key) if net.runs_used else "Your network" for key, net in result.designs.items()
     }
-    say(f"Scored on {counted(result.validation.runs, 'validation run')}, with 95% intervals in brackets:")
+    say(f"Scored on {counted(result.validation.runs, 'validation run')}:")
+    columns = [_column(network) for network in result.designs.values()]
     say_table(
-        ["Method", "Runs used", "Seconds", "Mean time (min)", "Reliability", "Verdict", "Sites"],
-        [
-            [names[key], *_effort(net), *_scores(net), ", ".join(net.sites)]
-            for key, net in result.designs.items()
-        ],
+        ["", *names.values()], [[label, *cells] for label, *cells in zip(_ROW_LABELS, *columns, strict=True)]
     )
     notes = [f"{names[key]}: {note}" for key, network in result.designs.items() for note in network.notes]
     say_list("Notes", [*notes, *([result.true_gap.advice] if result.true_gap else [])])
@@ -84,8 +91,20 @@ def _design(result: DesignResult) -> None:
     say()
 
 
-def _effort(network: Network) -> list[str]:
-    return [number(network.runs_used), number(network.seconds, 1)] if network.runs_used else [NO_VALUE] * 2
+def _column(network: Network) -> list[str]:
+    """A cell for each of `_ROW_LABELS`."""
+    effort = [number(network.runs_used), number(network.seconds, 1)] if network.runs_used else [NO_VALUE] * 2
+    minutes, reliability, verdict = _scores(network)
+    minutes_ci = network.validation.mean_detection_ci
+    return [
+        *effort,
+        minutes,
+        " to ".join(number(end, 1) for end in minutes_ci) if minutes_ci else NO_VALUE,
+        reliability,
+        percent_range(*network.validation.reliability_ci),
+        verdict,
+        ", ".join(network.sites),
+    ]
 
 
 def _scores(network: Network) -> list[str]:

@@ -48,7 +48,10 @@ def test_design_prints_the_result_that_it_writes(run, scenario):
     assert [key for key in {*result, *exact, *validation} if f"`{key}`" not in page] == []
 
     text = run("design", "--methods", "np-pfm,exact").out
-    assert f"{validation['mean_detection_min']:.1f}" in text
+    table = text.partition("Recommended")[0]
+    low, high = validation["mean_detection_ci"]
+    assert f"{validation['mean_detection_min']:.1f}" in table
+    assert f"{low:.1f} to {high:.1f}" in table
     assert [note for note in result["notes"] if note not in text] == []
 
 
