@@ -118,8 +118,14 @@ def _continuity_warnings(worst: dict[str, float | None], *, any_dry: bool) -> li
     ]
 
 
+def _remaining_percent(health: RunHealth) -> float:
+    """Mass that SWMM made is among what remains, so it must be among the whole too."""
+    made_share = max(-(health.quality_error_percent or 0.0) / 100, 0.0)
+    return min(health.remaining_percent / (1 + made_share), 100)
+
+
 def _unfinished_warning(healths: list[RunHealth]) -> list[str]:
-    remaining_percent = sum(min(health.remaining_percent, 100) for health in healths) / max(1, len(healths))
+    remaining_percent = sum(map(_remaining_percent, healths)) / max(1, len(healths))
     if remaining_percent <= _REMAINING_LIMIT_PERCENT:
         return []
     return [
