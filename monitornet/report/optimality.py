@@ -16,6 +16,7 @@ from monitornet.report.wording import (
     number,
     percent,
     required_percent,
+    time_unit,
 )
 
 Judgement = tuple[str, list[str]]
@@ -156,10 +157,18 @@ def _true_gap(content: DesignContent) -> list[str]:
     if (gap := content.true_gap) is None:
         return []
     problem = content.background.problem
-    size = {"min": duration(gap.gap), "share": f"{number(100 * gap.gap, 1)} percentage points"}
-    margin = f" by more than {size.get(problem.objective_unit, percent(gap.share))}" if gap.gap else ""
+    size = {
+        "min": duration(_rounded_up(gap.gap, 0.1 * time_unit(gap.gap)[1])),
+        "share": f"{number(_rounded_up(100 * gap.gap, 0.1), 1)} percentage points",
+    }.get(problem.objective_unit, percent(_rounded_up(gap.share, 0.001)))
+    margin = f" by more than {size}" if gap.gap else ""
     return [
         f"Allowing for the luck of the runs, none is better{margin}, with "
         f"{required_percent(gap.confidence)} confidence.",
         *(["More runs would narrow that margin."] if gap.more_runs_help else []),
     ]
+
+
+def _rounded_up(bound: float, step: float) -> float:
+    """An upper bound that was rounded down would claim too much."""
+    return math.ceil(bound / step) * step

@@ -40,7 +40,7 @@ def parse_yaml(text: str, source: str) -> Document:
         line = text.count("\n", 0, unreadable.start()) + 1
         raise InputError(
             f"{source}, line {line}: the character {unreadable[0]!r} cannot stand in YAML. "
-            "Remove it, or save the file as plain text."
+            "Remove it, or save the file as plain text in UTF-8."
         )
     try:
         return _Builder(yaml.parse(text, _Parser), source).build()

@@ -31,10 +31,9 @@ class Diagnostics:
     worst_quality_error_percent: float | None
     discarded_spills: dict[str, int]
     mean_flow_m3s: dict[str, float]
-    engine_version: str
 
 
-def diagnose(runs: Iterable[RunCurves], nodes: Sequence[str], method: str, engine: str) -> Diagnostics:
+def diagnose(runs: Iterable[RunCurves], nodes: Sequence[str], method: str) -> Diagnostics:
     healths: list[RunHealth] = []
     discarded, partial, flow_m3s = np.zeros((3, len(nodes)))
     spill_count = 0
@@ -77,7 +76,6 @@ def diagnose(runs: Iterable[RunCurves], nodes: Sequence[str], method: str, engin
         worst_quality_error_percent=worst["quality"],
         discarded_spills=by_node,
         mean_flow_m3s=dict(zip(nodes, (flow_m3s / len(healths)).tolist(), strict=True)) if healths else {},
-        engine_version=engine,
     )
 
 

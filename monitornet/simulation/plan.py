@@ -76,7 +76,7 @@ class RunPlan:
         return self.source.review_text(self.model, self.job("design", 0).rain)
 
     def diagnose(self, runs: Iterable[RunCurves]) -> Diagnostics:
-        return diagnose(runs, self.river.node_names, self.transport.method, engine_version())
+        return diagnose(runs, self.river.node_names, self.transport.method)
 
 
 def plan_runs(

@@ -140,7 +140,7 @@ class Study:
             "notes": self.notes(),
             "diagnostics": diagnostics,
             "scenario": self.settings(),
-            "versions": _versions(diagnostics),
+            "versions": _versions(),
         }
 
     def background(self, command: str, *arguments: str, problem: Problem | None = None) -> Background:
@@ -161,7 +161,7 @@ class Study:
             scenario=self.settings(),
             command=(command, *scenario_arguments, *arguments),
             scenario_arguments=scenario_arguments,
-            versions=_versions(diagnostics),
+            versions=_versions(),
             notes=self.notes(),
             warnings=tuple(self.heard),
             place_names=self.places.place_names,
@@ -284,10 +284,8 @@ def _each_once(*groups: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(text for group in groups for text in group))
 
 
-def _versions(diagnostics: Diagnostics | None) -> dict[str, str]:
+def _versions() -> dict[str, str]:
     versions = {"monitornet": __version__, "Python": platform.python_version()}
-    if diagnostics:
-        versions["Engine"] = diagnostics.engine_version
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions[library] = metadata.version(library)

@@ -3,7 +3,10 @@
 import re
 from dataclasses import replace
 
+import pytest
+
 import monitornet
+from monitornet.placement.exact.true_gap import TrueGap
 from monitornet.report import what_if
 from monitornet.report.design_page import write_design_report
 from monitornet.report.design_tables import method_table
@@ -20,6 +23,15 @@ def with_only(content, **placement):
 
 def gaps(content):
     return [row[-1].text for row in method_table(content).rows]
+
+
+@pytest.mark.parametrize(
+    ("gap_min", "said"), [(0.04, "0.1 minutes"), (2.71, "2.8 minutes"), (302, "5.1 hours")]
+)
+def test_the_bound_on_the_true_gap_is_rounded_up(creek, gap_min, said):
+    gap = TrueGap(0.95, gap_min, share=0.02, batches=5, more_runs_help=True, advice="")
+    _, sentences = judge_optimality(replace(creek.content, true_gap=gap))
+    assert f"none is better by more than {said}," in " ".join(sentences)
 
 
 def test_a_search_cut_short_gives_its_bound_and_no_proof(creek):

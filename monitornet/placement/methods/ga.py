@@ -64,7 +64,7 @@ def _with_miss_price(trial: Trial, scorer: Scorer) -> Scorer:
     if price_min is None:
         price_min = scorer.form.deterrent_price_min
     trial.notes.append(
-        f"As in the thesis, the GA counts a missed spill as {price_min:,.0f} min, so it trades time for "
+        f"As in Park (2013), the GA counts a missed spill as {price_min:,.0f} min, so it trades time for "
         "reliability beyond what is asked. Set `search.ga.miss_price_min` to change that."
     )
     priced = goal.model_copy(update={"objective": "penalised_mean", "miss_price_min": price_min})
