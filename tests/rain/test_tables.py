@@ -57,6 +57,24 @@ def test_a_table_with_no_header_keeps_its_first_row(record, text):
     assert_depths(record(text, unit="mm"), [0, 1.5, 2])
 
 
+def test_depths_that_look_like_times_of_day_are_depths(record):
+    depths = ["0.48", "0.23", "0", "1.05", "0.1"]
+    days = "".join(f"2024-01-{13 + day},{depth},2.5\n" for day, depth in enumerate(depths))
+    one = record("date,rain_mm,snow\n" + days)
+    assert_depths(one, list(map(float, depths)))
+    two = record("date,Athens (mm),Macon (mm)\n" + days)
+    assert {name: depth_mm.sum() for name, depth_mm in two.depth_mm.items()} == pytest.approx(
+        {"Athens": 1.86, "Macon": 12.5}
+    )
+
+
+def test_whole_numbers_with_no_unit_may_be_tenths(record):
+    with pytest.raises(MissingUnitError, match="tenths of a mm"):
+        record("DATE,PRCP\n2024-01-13,   25\n2024-01-14,\n2024-01-15,    0\n")
+    with pytest.raises(MissingUnitError, match=r"is in\. Give"):
+        record("DATE,PRCP\n2024-01-13,2.5\n2024-01-14,0\n")
+
+
 def test_a_workbook_with_dates_and_times_apart(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["About this gauge"])

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 
+import numpy as np
+
 from monitornet.arrays import Floats
 from monitornet.errors import InputError
 from monitornet.files.faults import shown
@@ -62,7 +64,7 @@ def read_rain_table(table: Table, options: RainOptions) -> Listing:
     for name in columns:
         values, unit_in_cells = _values(table, name)
         stated = unit_in(name) or unit_in(units_row.get(name, "")) or unit_in_cells or _unit_elsewhere(table)
-        unit = settle_unit(stated, options.unit, table.path)
+        unit = settle_unit(stated, options.unit, table.path, _unit_hint(values))
         _check_meaning(table, name, unit, options)
         if station and len(columns) == 1:
             gauges += by_gauge(_filled_down(table.texts(station)), unit, time_s, values, table.place)
@@ -193,6 +195,15 @@ def _unit_elsewhere(table: Table) -> str | None:
             _only_unit({unit_in(cell) or cell for cell in cells}, table) if any(map(unit_in, cells)) else None
         )
     return unit_in_title(table.title)
+
+
+def _unit_hint(values: Floats) -> str:
+    if np.nansum(values - np.floor(values)):
+        return ""
+    return (
+        "Its values are whole numbers, so they may be tenths of a mm (the unit 0.1mm), as in NOAA's daily "
+        "files, or hundredths of an inch (0.01in). "
+    )
 
 
 def _only_unit(units: set[str], table: Table) -> str | None:

@@ -100,10 +100,14 @@ def _date_column(table: Table) -> str | None:
 
 
 def _is_clock(table: Table, name: str) -> bool:
+    """A number such as 7 or 0.45 is a time of day only under a heading that says so: it may be a depth."""
     cells = _sample(table, name) if name else []
     words = heading_words(name)
-    if cells and all(cell.isdigit() or re.fullmatch(r"\d\d?\.\d\d", cell) for cell in cells):
-        return bool(words) and words[0] in _CLOCK and not {"rain", "precip", "mm"} & set(words[1:])
-    return 2 * sum(
-        bool(parse_moment(f"2000-01-01 {cell}", "day-first")) and not cell.isdigit() for cell in cells
-    ) > len(cells)
+    named = bool(words) and words[0] in _CLOCK and not {"rain", "precip", "mm"} & set(words[1:])
+    clocks = sum(
+        named
+        if re.fullmatch(r"\d+(?:\.\d\d)?", cell)
+        else bool(parse_moment(f"2000-01-01 {cell}", "day-first"))
+        for cell in cells
+    )
+    return 2 * clocks > len(cells)
