@@ -32,6 +32,7 @@ LAYOUTS = {
     "unit in cells": "time,rain\n" + rows(STAMPED + " mm"),
     "index": ",rain_mm\n" + rows(STAMPED),
     "other columns": "time,rain (mm),rain flag,rain rate (mm/h),flow\n" + rows(STAMPED + ",1,7,30"),
+    "logger": "time,Depth (mm),RH (%),Battery (V)\n" + rows(STAMPED + ",64,12.8"),
     "two units": "time,rain (mm),rain (in)\n" + rows(STAMPED + ",0.1"),
     "total below": "time,rain_mm\n" + rows(STAMPED) + "Total,3.5\nSource: our gauge, 2024\n",
     "newest first": "time,rain_mm\n" + "".join(reversed(rows(STAMPED).splitlines(True))),

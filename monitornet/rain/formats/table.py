@@ -35,7 +35,7 @@ _STATION = (
 _NOT_RAIN = re.compile(
     r"(?:flags?|quality|qc|code|cd|attributes|status|period|duration|type|form|probability|prob|hours|days|"
     r"temp\w*|tm(?:ax|in)|flow|discharge|stage|level|snow\w*|snwd|evap\w*|pet|wind\w*|humidity|pressure|hpa|"
-    r"lat|lon|latitude|longitude|elevation|id|index|number)"
+    r"rh|batt\w*|volt\w*|lat|lon|latitude|longitude|elevation|id|index|number)"
 )
 _DERIVED = re.compile(r"cum\w*|accum\w*|running|rate|intensity|max\w*|ytd")
 _MEASURE = re.compile(
