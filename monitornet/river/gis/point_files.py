@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from pyproj import CRS
 from monitornet.arrays import Floats
 from monitornet.errors import InputError
 from monitornet.files.faults import raise_faults
+from monitornet.files.rows import heading_words
 from monitornet.limits import MAX_NODES
 from monitornet.river.gis.frame import WGS84, Frame, convert, could_be_degrees, parse_crs
 from monitornet.river.gis.layers import LINES, POINTS, Layer, Records, ids_of, layer_named, open_layers
@@ -30,6 +32,8 @@ _COLUMN_NAMES = {
     "y": (*Y_NAMES, "dec_lat_va", "lat_gage", "LatitudeMeasure", "lat_dd", "y_coord", "point_y", "y_m"),
     "weight": ("weight",),
 }
+# For headings such as `Lat (deg)` and `FAC_NAME`. Where several have the word, the user must choose.
+_TELLING_WORDS = {"name": r"name", "x": r"longit\w*|lon|long|lng", "y": r"latit\w*|lat"}
 _NOWHERE_NEAR_M = 500_000
 _MOST_WARNINGS = 10
 
@@ -145,10 +149,9 @@ def _find_columns(layer: Layer, file: PointsFile) -> dict[str, str]:
         found = [
             column for name in ([stated] if stated else usual) if (column := find_column(name, layer.columns))
         ]
-        if is_axis and not stated:
-            found += [
-                name for name in layer.columns if name.lower().startswith({"x": "longit", "y": "latit"}[key])
-            ]
+        if not stated and key in _TELLING_WORDS:
+            telling = [name for name in layer.columns if _has_word(name, _TELLING_WORDS[key])]
+            found += telling if len(telling) == 1 else []
         if found:
             columns[key] = found[0]
         elif stated or is_axis:
@@ -158,6 +161,10 @@ def _find_columns(layer: Layer, file: PointsFile) -> dict[str, str]:
             )
     raise_faults(faults)
     return columns
+
+
+def _has_word(heading: str, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in heading_words(heading))
 
 
 def _coordinates(records: Records, columns: dict[str, str]) -> Floats:

@@ -65,6 +65,21 @@ def test_a_point_gets_a_node_of_its_own(tmp_path, river_file, form):
     assert b.flows(river)["5-out"] == pytest.approx(2)
 
 
+@pytest.mark.parametrize("header", ["FAC_NAME,FAC_LONG,FAC_LAT", "Name of works,Long (deg),Lat (deg)"])
+def test_columns_are_found_by_a_word_in_their_heading(tmp_path, river_file, header):
+    (spot,) = points_at((2000, 30)).to_crs(4326).geometry
+    _, (point,) = place(river_file, csv_file(tmp_path, f"{header}\nMill,{spot.x},{spot.y}\n"))
+    assert (point.name, point.node, point.distance_m) == ("Mill", "3+2000", 30)
+
+
+def test_two_pairs_of_coordinates_are_not_chosen_between(tmp_path, river_file):
+    path = csv_file(
+        tmp_path, "name,Longitude office,Latitude office,Longitude pipe,Latitude pipe\nMill,1,2,3,4\n"
+    )
+    with pytest.raises(InputError, match="Set `x` to one of"):
+        place(river_file, path)
+
+
 def test_near_points_share_a_site_but_not_across_a_confluence(tmp_path, river_file):
     points = points_at((60, 0), (5950, 0), (6000, -50), (6000, -4), (2000, 0), (2050, 0), (10_020, 0))
     _, placed = place(river_file, write(tmp_path / "p.gpkg", points))
