@@ -1,7 +1,8 @@
 """Simulate the public GIS rivers, and set the results beside the files' own figures.
 
-    python benchmarks/gis_rivers.py ../shared/data
+    python benchmarks/gis_rivers.py FOLDER
 
+FOLDER holds the `FILES` named below, and the rain record.
 Continuity errors are the worst of one dry run and three with the Georgia hourly record. The flow and the
 time are the dry run's: the time is that of a spill's peak from the head of the main stem to the outlet.
 """
