@@ -202,6 +202,8 @@ def _sweep(result: SweepResult) -> None:
         ],
     )
     chosen = [f"{site} ({times})" for site, times in result.times_chosen.items()]
+    met = sum(cell.network.feasible for cell in result.cells)
+    among = f"{counted(met, 'setting')} within reach" if met else counted(len(result.cells), "setting")
     say()
-    say(f"Chosen most often, of {counted(len(result.cells), 'setting')}: {listed(chosen)}.")
+    say(f"Chosen most often, of {among}: {listed(chosen)}.")
     say()

@@ -14,7 +14,7 @@ from monitornet.report.map_view import view_map
 from monitornet.report.page import write_page
 from monitornet.report.places import Places
 from monitornet.report.plotting import Figure
-from monitornet.report.tally import Tally, tally
+from monitornet.report.tally import Tally, sweep_tally, tally
 from monitornet.report.wording import amount, counted, listed, required_percent
 
 _MOST_GRID_COLUMNS = 20
@@ -36,9 +36,7 @@ def write_sweep_report(content: SweepContent, path: Path) -> None:
         content.cells, key=lambda cell: (cell.threshold_mg_l, cell.min_reliability, cell.count or 0)
     )
     by_threshold = {limit: list(group) for limit, group in groupby(cells, lambda cell: cell.threshold_mg_l)}
-    # A network that falls short was chosen for another purpose, so its sites count only if all do.
-    counted_cells = [cell for cell in cells if cell.feasible] or cells
-    chosen = tally([cell.network for cell in counted_cells])
+    chosen = sweep_tally(cells)
     measures = goals.measures_in_use(background.problem)
     shown = goals.objective_measure(background.problem) or measures[0]
     write_page(

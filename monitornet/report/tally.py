@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from monitornet.report.content import Background, ScoredNetwork
+from monitornet.report.content import Background, ScoredNetwork, SweepCell
 
 
 @dataclass(frozen=True)
@@ -26,3 +26,8 @@ class Tally:
 def tally(networks: Sequence[ScoredNetwork]) -> Tally:
     counts = Counter(site for network in networks for site in network.sites)
     return Tally(len(networks), dict(counts.most_common()))
+
+
+def sweep_tally(cells: Sequence[SweepCell]) -> Tally:
+    """A network that falls short was chosen for another purpose, so its sites count only if all do."""
+    return tally([cell.network for cell in cells if cell.feasible] or [cell.network for cell in cells])

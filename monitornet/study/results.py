@@ -131,7 +131,7 @@ class Cell:
 
 @dataclass(frozen=True, kw_only=True)
 class SweepResult(Result):
-    """`times_chosen` counts, for each site, the cells whose network has it."""
+    """`times_chosen` counts, for each site, the feasible cells that have it; all cells if none is."""
 
     feasible: bool
     cells: tuple[Cell, ...]

@@ -1,6 +1,5 @@
 """A grid of thresholds, sensor counts and reliabilities on one set of runs."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import groupby, product
@@ -10,6 +9,7 @@ from monitornet.errors import InputError
 from monitornet.files.csv_writing import write_csv
 from monitornet.placement.problem import Problem
 from monitornet.report.content import SweepCell, SweepContent
+from monitornet.report.tally import sweep_tally
 from monitornet.scenario.loading import ScenarioSource
 from monitornet.scenario.overrides import Overrides, as_yaml
 from monitornet.study.faults import Faults
@@ -80,7 +80,7 @@ def sweep(
             **study.record("sweep", () if out is None else _FILES),
             feasible=any(cell.feasible for cell in cells),
             cells=tuple(map(_cell_result, problems, cells)),
-            times_chosen=dict(Counter(site for cell in cells for site in cell.network.sites).most_common()),
+            times_chosen=sweep_tally(cells).counts,
             declined=reasons(declined),
         )
         if out is not None:

@@ -150,6 +150,13 @@ def test_each_cell_of_a_sweep_is_the_optimum_for_its_setting(scenario):
     assert sum(result.times_chosen.values()) == 4 * (2 + 3)
 
 
+def test_a_sweep_counts_only_the_sites_of_feasible_networks(scenario):
+    result = monitornet.sweep(scenario, {"sensors.forbidden": ["n1"]}, reliabilities=[0.6, 1], workers=1)
+    within_reach, out_of_reach = (cell.network for cell in result.cells)
+    assert (within_reach.feasible, out_of_reach.feasible) == (True, False)
+    assert result.times_chosen == dict.fromkeys(within_reach.sites, 1)
+
+
 def test_files_of_points_become_nodes_and_their_names_stand_for_them(scenario):
     Path("mills.csv").write_text("name,x,y,weight\nA,4500,7000,2\nB,4510,7000,3\nC,17500,7500,4\n")
     Path("gauges.csv").write_text("name,x,y\nOld gauge,10000,5010\n")
