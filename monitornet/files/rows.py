@@ -45,6 +45,11 @@ def heading_words(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+", plain.casefold())
 
 
+def has_word(heading: str, pattern: str | re.Pattern[str]) -> bool:
+    """Whether one of the heading's words matches the pattern as a whole."""
+    return any(re.fullmatch(pattern, word) for word in heading_words(heading))
+
+
 def heading_key(heading: str) -> str:
     """What two spellings of one heading share: `Length (m)` and `LENGTH_M` both give `lengthm`."""
     return "".join(heading_words(heading)) or heading

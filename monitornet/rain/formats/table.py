@@ -11,7 +11,7 @@ from monitornet.arrays import Floats
 from monitornet.errors import InputError
 from monitornet.files.faults import shown
 from monitornet.files.numbers import is_blank, readings
-from monitornet.files.rows import heading_words
+from monitornet.files.rows import has_word, heading_words
 from monitornet.files.table import Table
 from monitornet.rain.formats.table_times import mentions_time, row_times_s, time_columns
 from monitornet.rain.options import RainOptions
@@ -131,7 +131,7 @@ def _depth_columns(table: Table, taken: Sequence[str], options: RainOptions) -> 
     named = [name for name in others if mentions_rain(name)]
     named = [name for name in named if _numbers(table, name)] or named
     if named:
-        named = [name for name in named if not _has_word(name, _DERIVED)] or named
+        named = [name for name in named if not has_word(name, _DERIVED)] or named
         # The same rain in two units is one gauge.
         named = list({without_unit(name): name for name in reversed(named)}.values())[::-1]
         if len(named) == 1 or all(map(_names_a_gauge, named)):
@@ -148,7 +148,7 @@ def _depth_columns(table: Table, taken: Sequence[str], options: RainOptions) -> 
 
 
 def _may_be_rain(heading: str) -> bool:
-    return (mentions_rain(heading) and unit_in(heading) is not None) or not _has_word(heading, _NOT_RAIN)
+    return (mentions_rain(heading) and unit_in(heading) is not None) or not has_word(heading, _NOT_RAIN)
 
 
 def _names_a_gauge(heading: str) -> bool:
@@ -161,10 +161,6 @@ def _names_a_gauge(heading: str) -> bool:
 def _numbers(table: Table, name: str) -> set[float]:
     cells = {_without_unit(cell) for cell in table.texts(name)[:_SAMPLE_ROWS]}
     return {value for cell in cells for value in readings(cell).values()}
-
-
-def _has_word(heading: str, words: re.Pattern[str]) -> bool:
-    return any(words.fullmatch(word) for word in heading_words(heading))
 
 
 def _without_unit(cell: str) -> str:
@@ -213,7 +209,7 @@ def _only_unit(units: set[str], table: Table) -> str | None:
 
 
 def _check_meaning(table: Table, name: str, unit: str, options: RainOptions) -> None:
-    if options.cumulative is None and _has_word(name, _RUNNING_TOTAL):
+    if options.cumulative is None and has_word(name, _RUNNING_TOTAL):
         raise InputError(
             f"{table.path}: column {shown(name)} may be a running total. Set rain.cumulative to true if it "
             "is one, or to false if each value is the rain of its own step."

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ from pyproj import CRS
 from monitornet.arrays import Floats
 from monitornet.errors import InputError
 from monitornet.files.faults import raise_faults
-from monitornet.files.rows import heading_words
+from monitornet.files.rows import has_word
 from monitornet.limits import MAX_NODES
 from monitornet.river.gis.frame import WGS84, Frame, convert, could_be_degrees, parse_crs
 from monitornet.river.gis.layers import LINES, POINTS, Layer, Records, ids_of, layer_named, open_layers
@@ -150,7 +149,7 @@ def _find_columns(layer: Layer, file: PointsFile) -> dict[str, str]:
             column for name in ([stated] if stated else usual) if (column := find_column(name, layer.columns))
         ]
         if not stated and key in _TELLING_WORDS:
-            telling = [name for name in layer.columns if _has_word(name, _TELLING_WORDS[key])]
+            telling = [name for name in layer.columns if has_word(name, _TELLING_WORDS[key])]
             found += telling if len(telling) == 1 else []
         if found:
             columns[key] = found[0]
@@ -161,10 +160,6 @@ def _find_columns(layer: Layer, file: PointsFile) -> dict[str, str]:
             )
     raise_faults(faults)
     return columns
-
-
-def _has_word(heading: str, pattern: str) -> bool:
-    return any(re.fullmatch(pattern, word) for word in heading_words(heading))
 
 
 def _coordinates(records: Records, columns: dict[str, str]) -> Floats:
