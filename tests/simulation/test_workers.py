@@ -8,7 +8,9 @@ import pytest
 
 from monitornet.errors import InputError, SimulationError
 from monitornet.simulation.cache import cache_info
+from monitornet.simulation.swmm import engine
 from monitornet.simulation.workers.local import usable_cores
+from monitornet.simulation.workers.scratch import files_to_inspect
 from tests.simulation.brook import ENDLESS, MODEL, Recorder, assert_same_runs, wait_for
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -94,3 +96,16 @@ def test_an_error_of_swmm_is_quoted_and_its_report_kept(brook):
     (report,) = brook.cache.glob("failed/*/model.rpt")
     assert b"ERROR 235" in report.read_bytes()
     assert brook.entries() == []
+
+
+def test_the_model_that_measures_mass_inflows_is_never_among_a_failed_runs_files(tmp_path, monkeypatch):
+    seen, step = [], engine.solver.swmm_step
+
+    def look_and_step():
+        seen.append(files_to_inspect(tmp_path))
+        return step()
+
+    monkeypatch.setattr(engine, "_measured", {})
+    monkeypatch.setattr(engine.solver, "swmm_step", look_and_step)
+    engine.mass_factor(tmp_path)
+    assert [*seen, files_to_inspect(tmp_path)] == [{}, {}]

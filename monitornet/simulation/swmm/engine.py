@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from pyswmm.swmm5 import PySWMM
@@ -147,10 +148,12 @@ def mass_factor(scratch: Path) -> float:
     It is measured once a process: 28.317 mg/s into one cubic foot a second should read 1 mg/L.
     """
     if not _measured:
-        (scratch / MODEL_NAME).write_text(_CALIBRATION_MODEL, encoding="ascii")
-        with _started(scratch, "the model that measures MASS inflows", save_results=False):
-            solver.swmm_step()
-            _measured["factor"] = 1 / solver.node_get_pollutant(0, 0)[0]
+        # In a folder of its own, so that it is never kept as the model of a run that failed.
+        with TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
+            Path(folder, MODEL_NAME).write_text(_CALIBRATION_MODEL, encoding="ascii")
+            with _started(Path(folder), "the model that measures MASS inflows", save_results=False):
+                solver.swmm_step()
+                _measured["factor"] = 1 / solver.node_get_pollutant(0, 0)[0]
     return _measured["factor"]
 
 
